@@ -1,0 +1,193 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"os"
+	"regexp"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/eravd/eravd/internal/bus"
+	"github.com/eravd/eravd/internal/bus/bustest"
+	"github.com/eravd/eravd/internal/cli"
+	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/lab/port"
+)
+
+func TestMain(m *testing.M) {
+	// No test may fall back on the machine's own buses.
+	os.Setenv("DBUS_SYSTEM_BUS_ADDRESS", "disabled:")
+	os.Setenv("DBUS_SESSION_BUS_ADDRESS", "disabled:")
+	m.Run()
+}
+
+// privateBus starts a bus and makes it eravctl's system bus.
+func privateBus(t *testing.T, policy string) *bustest.Bus {
+	b := bustest.Start(t, policy)
+	t.Setenv("DBUS_SYSTEM_BUS_ADDRESS", b.Address)
+	return b
+}
+
+type daemon struct {
+	*bus.Actor
+	events chan core.Event
+	stop   func()
+}
+
+func startDaemon(t *testing.T, b *bustest.Bus, status core.Status) *daemon {
+	address, err := bus.ParseAddress(b.Address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := &daemon{events: make(chan core.Event, 10)}
+	d.Actor = bus.New(bus.Config{
+		Facts: bus.Facts{Version: "1.2.3", Profile: "era", Kernels: "avx2", InbandTables: bus.TablesImported, MSDWay: bus.WayInband},
+		Parameters: func() []bus.Parameter {
+			return []bus.Parameter{{Key: "sos.hold", Value: "2", Unit: "s", Source: "file", Description: "Hold\ttime."}}
+		},
+	}, address.Opener(), func(e core.Event) { d.events <- e }, zap.NewNop())
+	d.SetStatus(status)
+	ctx, cancel := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	running.Go(func() {
+		if err := d.Run(ctx); err != nil {
+			t.Error(err)
+			close(d.events)
+		}
+	})
+	d.stop = func() { cancel(); running.Wait() }
+	t.Cleanup(d.stop)
+	<-d.events // the name is claimed
+	return d
+}
+
+var ready = core.Status{Mode: core.ModeERA, Phase: core.PhaseIdle}
+
+// expect runs eravctl, and looks for text on stdout if it succeeds, else on stderr.
+func expect(t *testing.T, stdin io.Reader, args string, status int, text string) {
+	t.Helper()
+	var stdout, stderr strings.Builder
+	got := program().Run(t.Context(), strings.Fields(args), &cli.Streams{In: stdin, Out: &stdout, Err: &stderr})
+	output := stdout.String()
+	if status != cli.StatusOK {
+		output = stderr.String()
+	}
+	if got != status || !strings.Contains(output, text) {
+		t.Errorf("eravctl %s: status %d, stdout %q, stderr %q; want %d and %q", args, got, &stdout, &stderr, status, text)
+	}
+}
+
+func TestStatusAndParameters(t *testing.T) {
+	b := privateBus(t, bustest.Open)
+	d := startDaemon(t, b, ready)
+	expect(t, nil, "status --json", 0, `{"mode":"era","phase":"idle","registration":"unregistered","awaiting_callback":false,`+
+		`"outbox":0,"rejected_sms":0,"faults":[],"version":"1.2.3","profile":"era","kernels":"avx2",`+
+		`"inband_tables":"imported","msd_way":"inband","warnings":[]}`+"\n")
+	d.SetStatus(core.Status{Faults: []core.ActiveFault{{Fault: core.FaultSIM, Detail: "\x1b[2J\n"}}})
+	expect(t, nil, "--bus "+b.Address+" status", 0, `fault               sim: \x1b[2J\n`+"\n")
+	expect(t, nil, "parameters", 0, "KEY       VALUE  UNIT  SOURCE  DESCRIPTION\nsos.hold  2      s     file    Hold\\ttime.\n")
+	expect(t, nil, "parameters --json", 0, `[{"key":"sos.hold","value":"2","unit":"s","source":"file","description":"Hold\ttime."}]`)
+}
+
+func typed(t *testing.T, text string) io.Reader {
+	pty, err := port.OpenPTY()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { pty.Close() })
+	tty, err := os.Open(pty.Path())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { tty.Close() })
+	if _, err := pty.WriteString(text); err != nil {
+		t.Fatal(err)
+	}
+	return tty
+}
+
+func TestSOSAsksFirst(t *testing.T) {
+	d := startDaemon(t, privateBus(t, bustest.Open), ready)
+	expect(t, strings.NewReader("yes\n"), "sos", 2, "--yes")
+	expect(t, typed(t, "\n"), "sos", 1, "no call was placed")
+	expect(t, typed(t, "yes, no\n"), "sos", 1, "no call was placed")
+	if len(d.events) > 0 {
+		t.Fatalf("unconfirmed: %#v", <-d.events)
+	}
+	expect(t, typed(t, "Yes\r\n"), "sos", 0, "requested")
+	expect(t, nil, "sos --yes --json", 0, `{"requested":"sos"}`)
+	expect(t, nil, "cancel", 0, "requested")
+	for _, want := range []core.Event{core.SOSRequested{}, core.SOSRequested{}, core.CancelRequested{}} {
+		if len(d.events) == 0 || <-d.events != want {
+			t.Errorf("no %#v", want)
+		}
+	}
+	d.SetStatus(core.Status{Mode: core.ModePassive})
+	expect(t, nil, "sos --yes", 1, "passive")
+}
+
+func TestErrorsNameTheCause(t *testing.T) {
+	expect(t, nil, "status --bus /run/bus", 2, "unix:path=PATH")
+	expect(t, nil, "status --bus session", 1, "DBUS_SESSION_BUS_ADDRESS")
+	b := privateBus(t, bustest.Open+`<policy context="mandatory"><deny send_destination="org.eravd.Unit1"/></policy>`)
+	expect(t, nil, "status", 1, "eravd is not running")
+	d := startDaemon(t, b, ready)
+	expect(t, nil, "status", 1, "access denied")
+	expect(t, nil, "watch", 1, "access denied")
+	d.stop()
+	b.Kill()
+	expect(t, nil, "watch", 1, `cannot reach the bus "system"`)
+}
+
+// watch runs eravctl until the test ends, and returns what waits for a line.
+func watch(t *testing.T, args ...string) (await func(pattern string)) {
+	r, w := io.Pipe()
+	var running sync.WaitGroup
+	running.Go(func() {
+		if status := program().Run(t.Context(), args, &cli.Streams{Out: w, Err: w}); status != cli.StatusOK {
+			t.Errorf("status %d", status)
+		}
+		w.Close()
+	})
+	limit := time.AfterFunc(time.Minute, func() { w.Close() })
+	t.Cleanup(func() { limit.Stop(); r.Close(); running.Wait() })
+	lines := bufio.NewScanner(r)
+	return func(pattern string) {
+		t.Helper()
+		for lines.Scan() {
+			if regexp.MustCompile(pattern).MatchString(lines.Text()) {
+				return
+			}
+		}
+		t.Fatalf("no line like %s", pattern)
+	}
+}
+
+func TestWatchSurvivesRestarts(t *testing.T) {
+	for args, want := range map[string]struct{ absent, found, step, cleared string }{
+		"watch":        {"not running", "fault +gnss$", "step +dialling: manual$", "fault cleared +gnss$"},
+		"watch --json": {`"event":"absent"}`, `"event":"status".*"gnss"`, `"step","kind":"dialling","detail":"manual"}`, `"faults":\[\]`},
+	} {
+		t.Run(args, func(t *testing.T) {
+			b := privateBus(t, bustest.Open)
+			await := watch(t, strings.Fields(args)...)
+			await(want.absent)
+			for range 2 {
+				d := startDaemon(t, b, core.Status{Faults: []core.ActiveFault{{Fault: core.FaultGNSS}}})
+				await(want.found)
+				d.Report(core.Report{Step: core.StepDialling, Detail: "manual"})
+				await(want.step)
+				d.SetStatus(ready)
+				await(want.cleared)
+				d.stop()
+				await(want.absent)
+			}
+		})
+	}
+}

@@ -1,0 +1,156 @@
+// Package bus is the unit's D-Bus API: the actor that serves it, and a client.
+// The API's manual is org.eravd.Unit1.xml.
+package bus
+
+import (
+	_ "embed"
+	"reflect"
+	"strings"
+
+	"github.com/godbus/dbus/v5"
+
+	"github.com/eravd/eravd/internal/core"
+)
+
+// Name is the daemon's name on the bus.
+const Name = "org.eravd.Unit1"
+
+const (
+	objectPath dbus.ObjectPath = "/org/eravd/Unit1"
+
+	unitInterface           = "org.eravd.Unit1"
+	diagnosticsInterface    = "org.eravd.Diagnostics1"
+	propertiesInterface     = "org.freedesktop.DBus.Properties"
+	introspectableInterface = "org.freedesktop.DBus.Introspectable"
+
+	stepSignal              = unitInterface + ".Step"
+	propertiesChangedSignal = propertiesInterface + ".PropertiesChanged"
+
+	passiveError  = "org.eravd.Error.Passive"
+	standardError = "org.freedesktop.DBus.Error."
+)
+
+//go:embed org.eravd.Unit1.xml
+var introspection string
+
+// InbandTables is how far the in-band modem's tables can be trusted.
+type InbandTables string
+
+// The kinds of tables.
+const (
+	TablesProvisional InbandTables = "provisional"
+	TablesImported    InbandTables = "imported"
+	TablesVerified    InbandTables = "verified"
+)
+
+// MSDWay is the first way by which an MSD is sent.
+type MSDWay string
+
+// The ways.
+const (
+	WayInband MSDWay = "inband"
+	WayModule MSDWay = "module"
+	WaySMS    MSDWay = "sms"
+	WayNone   MSDWay = "none"
+)
+
+// Facts are the properties that stay as they are while the daemon runs.
+type Facts struct {
+	Version      string       `json:"version"`
+	Profile      string       `json:"profile"`
+	Kernels      string       `json:"kernels"`
+	InbandTables InbandTables `json:"inband_tables"`
+	MSDWay       MSDWay       `json:"msd_way"`
+	Warnings     []string     `json:"warnings"` // whole sentences
+}
+
+// Properties are those of org.eravd.Unit1: each field is one, of the same name.
+type Properties struct {
+	Mode             core.Mode  `json:"mode"`
+	Phase            core.Phase `json:"phase"`
+	Registration     string     `json:"registration"`
+	AwaitingCallback bool       `json:"awaiting_callback"`
+	Outbox           uint32     `json:"outbox"`
+	RejectedSMS      uint32     `json:"rejected_sms"`
+	Faults           []Fault    `json:"faults"`
+	Facts
+}
+
+// Fault is a raised fault.
+type Fault struct {
+	Name   string `json:"name"`
+	Detail string `json:"detail"`
+}
+
+// Step is the signal of that name.
+type Step struct {
+	Kind   core.StepKind `json:"kind"`
+	Detail string        `json:"detail"`
+}
+
+// Parameter is a configuration parameter in force.
+type Parameter struct {
+	Key         string `json:"key"`
+	Value       string `json:"value"`
+	Unit        string `json:"unit"`
+	Source      string `json:"source"`
+	Description string `json:"description"`
+}
+
+func newProperties(facts Facts, s core.Status) Properties {
+	p := Properties{
+		Mode: s.Mode, Phase: s.Phase, Registration: s.Registration.String(), AwaitingCallback: s.AwaitingCallback,
+		Outbox: uint32(s.Outbox), RejectedSMS: uint32(s.RejectedSMS), Facts: facts,
+	}
+	for _, f := range s.Faults {
+		p.Faults = append(p.Faults, Fault{string(f.Fault), mend(f.Detail)})
+	}
+	return p
+}
+
+// fields returns the properties by name, as settable values.
+func (p *Properties) fields() map[string]reflect.Value {
+	fields := map[string]reflect.Value{}
+	value := reflect.ValueOf(p).Elem()
+	for _, field := range reflect.VisibleFields(value.Type()) {
+		if !field.Anonymous {
+			fields[field.Name] = value.FieldByIndex(field.Index)
+		}
+	}
+	return fields
+}
+
+func (p *Properties) variants() map[string]dbus.Variant {
+	variants := map[string]dbus.Variant{}
+	for name, field := range p.fields() {
+		variants[name] = dbus.MakeVariant(field.Interface())
+	}
+	return variants
+}
+
+// update takes the values that it knows; a later daemon may have more.
+func (p *Properties) update(variants map[string]dbus.Variant) error {
+	for name, field := range p.fields() {
+		variant, ok := variants[name]
+		if !ok {
+			continue
+		}
+		field.SetZero() // an earlier copy of p keeps its lists
+		if err := variant.Store(field.Addr().Interface()); err != nil {
+			return err
+		}
+	}
+	// JSON shows a list that is nil as null.
+	p.Faults, p.Warnings = append([]Fault{}, p.Faults...), append([]string{}, p.Warnings...)
+	return nil
+}
+
+const maxText = 4096 // bytes
+
+// mend makes any text a D-Bus string: bounded UTF-8 with no NUL.
+func mend(s string) string {
+	if len(s) > maxText {
+		s = s[:maxText] + "…"
+	}
+	return strings.ReplaceAll(strings.ToValidUTF8(s, "\uFFFD"), "\x00", "\uFFFD")
+}

@@ -1,0 +1,80 @@
+package bus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/godbus/dbus/v5"
+)
+
+var (
+	errNotRunning = errors.New("eravd is not running, or is not on this bus")
+	errDenied     = errors.New("access denied: the bus lets in root and the user eravd, " +
+		"and the group eravd-hmi for all but diagnostics")
+)
+
+// Client calls the daemon.
+type Client struct{ conn *connection }
+
+// Dial joins the bus, until ctx ends at the latest.
+func Dial(ctx context.Context, address Address) (*Client, error) {
+	conn, err := connect(ctx, address.Opener())
+	if err != nil {
+		return nil, fmt.Errorf("cannot reach the bus %q: %w", address, err)
+	}
+	return &Client{conn}, nil
+}
+
+// Close leaves the bus.
+func (c *Client) Close() { c.conn.close() }
+
+// call calls a method of the daemon. Its Err is fit to show to a person.
+func (c *Client) call(method string, args ...any) (call *dbus.Call) {
+	err := c.conn.patiently(func() error {
+		call = c.conn.Object(Name, objectPath).Call(method, dbus.FlagNoAutoStart, args...)
+		return call.Err
+	})
+	switch errorName(err) {
+	case standardError + "ServiceUnknown", standardError + "NameHasNoOwner", standardError + "NoReply":
+		err = errNotRunning
+	case standardError + "AccessDenied":
+		err = errDenied
+	case "":
+		if errors.Is(err, errStalled) {
+			err = fmt.Errorf("eravd gave %w, but may yet act on the request", err)
+		} else if err != nil {
+			err = errBusGone
+		}
+	}
+	return &dbus.Call{Body: call.Body, ResponseSequence: call.ResponseSequence, Err: err}
+}
+
+// Properties returns the unit's status.
+func (c *Client) Properties() (Properties, error) {
+	p, _, err := c.properties()
+	return p, err
+}
+
+// properties also returns the answer's place among the connection's messages.
+func (c *Client) properties() (p Properties, at dbus.Sequence, err error) {
+	var variants map[string]dbus.Variant
+	call := c.call(propertiesInterface+".GetAll", unitInterface)
+	if err = call.Store(&variants); err == nil {
+		err = p.update(variants)
+	}
+	return p, call.ResponseSequence, err
+}
+
+// SOS asks for a real emergency call.
+func (c *Client) SOS() error { return c.call(unitInterface + ".SOS").Err }
+
+// Cancel asks to cancel a manual call.
+func (c *Client) Cancel() error { return c.call(unitInterface + ".Cancel").Err }
+
+// Parameters returns the configuration in force.
+func (c *Client) Parameters() ([]Parameter, error) {
+	var parameters []Parameter
+	err := c.call(diagnosticsInterface + ".ListParameters").Store(&parameters)
+	return append([]Parameter{}, parameters...), err
+}
