@@ -59,13 +59,13 @@ type Message struct {
 const UnknownPassengers uint8 = 255
 
 // Optional is a field that may be left out, as it is in the zero value.
-type Optional[T comparable] struct {
+type Optional[T any] struct {
 	Value   T
 	Present bool
 }
 
 // Some returns a field that is present.
-func Some[T comparable](v T) Optional[T] { return Optional[T]{v, true} }
+func Some[T any](v T) Optional[T] { return Optional[T]{v, true} }
 
 // A FieldError says why a message cannot be encoded or decoded. Its text holds
 // neither the VIN nor the position.
