@@ -20,7 +20,7 @@ func some[T any](v T) optional[T] { return optional[T]{v, true} }
 // decimal reads plain digits with at most one point, up to limit: no sign,
 // exponent or NaN.
 func decimal(field string, limit float64) optional[float64] {
-	if field == "" || strings.Trim(field, "0123456789.") != "" || strings.ContainsAny(field, "eExX_") {
+	if field == "" || strings.TrimLeft(field, "0123456789.") != "" {
 		return optional[float64]{}
 	}
 	v, err := strconv.ParseFloat(field, 64)
@@ -52,8 +52,8 @@ func timeOfDay(field string) optional[time.Duration] {
 	if hour < 0 || hour > 23 || minute < 0 || minute > 59 || !second.ok || second.value >= secondsInMinute {
 		return optional[time.Duration]{}
 	}
-	milliseconds := time.Duration(math.Round(second.value * 1000))
-	return some(time.Duration(hour*60+minute)*time.Minute + milliseconds*time.Millisecond)
+	milliseconds := math.Round(second.value * 1000)
+	return some(time.Duration(hour*60+minute)*time.Minute + time.Duration(milliseconds)*time.Millisecond)
 }
 
 const firstYear = 1980 // of GPS time

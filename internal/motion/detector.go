@@ -139,7 +139,7 @@ func (d *Detector) advance(v, ends Vector, step time.Duration) (due bool) {
 func (d *Detector) closeCell() (due bool) {
 	m := &d.toVehicle
 	asi15 := d.meter.push(Vector{dot(m[0], d.sum), dot(m[1], d.sum), dot(m[2], d.sum)})
-	saturated := d.saturation.push(d.endsSum)
+	saturated := d.saturation.push(d.endsSum, asi15)
 	d.sum, d.endsSum, d.filled = Vector{}, Vector{}, 0
 	if asi15 > d.peak {
 		d.peak = asi15

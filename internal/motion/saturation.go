@@ -14,6 +14,10 @@ const (
 	clipCells      = 100
 	leastClipCells = 20
 	clipDeltaV     = 20 / 3.6 // m/s, at the default threshold
+
+	// Less will do when ASI15 falls short by only what the clipping must have cost.
+	briefClipCells = 10
+	nearThreshold  = 0.9
 )
 
 // clipCellsNeeded returns how many clipped cells make a crash.
@@ -27,10 +31,11 @@ func clipCellsNeeded(fullScale G, threshold float64) float64 {
 type saturation struct {
 	axes   [3]window
 	needed float64
+	nearly float64 // of ASI15
 }
 
 func newSaturation(fullScale G, threshold float64) saturation {
-	s := saturation{needed: clipCellsNeeded(fullScale, threshold)}
+	s := saturation{needed: clipCellsNeeded(fullScale, threshold), nearly: nearThreshold * threshold}
 	for i := range s.axes {
 		s.axes[i] = newWindow(clipCells)
 	}
@@ -38,10 +43,11 @@ func newSaturation(fullScale G, threshold float64) saturation {
 }
 
 // push takes a cell and reports whether the saturation amounts to a crash.
-func (s *saturation) push(ends Vector) (sustained bool) {
+func (s *saturation) push(ends Vector, asi15 float64) (sustained bool) {
 	for i := range ends {
 		s.axes[i].push(ends[i])
-		sustained = sustained || math.Abs(s.axes[i].sum) >= s.needed
+		clipped := math.Abs(s.axes[i].sum)
+		sustained = sustained || clipped >= s.needed || (clipped >= briefClipCells && asi15 >= s.nearly)
 	}
 	return sustained
 }

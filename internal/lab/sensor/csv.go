@@ -121,7 +121,7 @@ func (t *table) tryHeader(line string) (nearMiss error) {
 
 func namesAxis(cell string) bool {
 	name := plain(cell)
-	return len(name) >= 2 && name[0] == 'a' && strings.Contains("xyz", name[1:2])
+	return len(name) >= 2 && name[0] == 'a' && name[1] >= 'x' && name[1] <= 'z'
 }
 
 func findColumns(cells []string) (columns [4]int, err error) {

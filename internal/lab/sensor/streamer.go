@@ -57,8 +57,8 @@ func (s *streamer) run(ctx context.Context, playbacks <-chan *playback) error {
 			return nil
 		case s.playing = <-idle:
 		case <-ticker.C:
-			due := time.Since(taken) / period
-			taken = taken.Add(due * period)
+			due := int64(time.Since(taken) / period)
+			taken = taken.Add(s.chip.timeOf(due))
 			if err := s.tick(min(int(due), s.chip.samplesIn(time.Second)), taken); err != nil {
 				return err
 			}
