@@ -1,0 +1,187 @@
+// Package modem is the actor of the cellular module: it turns core's actions
+// into AT commands, and the module's answers into events.
+//
+// One goroutine runs a session, which lasts from the opening of the port to the
+// module's loss or reset. Nothing in it blocks. Each concern (start-up, call,
+// network, SIM, messages) keeps its own state and, when asked, offers the one
+// command that it wants next; the session sends the most urgent.
+package modem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/modem/dialect"
+	"github.com/eravd/eravd/internal/stream"
+)
+
+// A Modem drives one cellular module.
+type Modem struct {
+	cfg       Config
+	configErr error
+	dialect   dialect.Dialect
+	values    dialect.Values
+	open      stream.Opener
+	emit      core.Emit
+	log       *zap.Logger
+	mail      mailbox
+
+	// What outlasts a session.
+	recovery recovery
+	messages messageState
+	lte      lteState
+}
+
+// New returns the actor of the module at open. If cfg fails [Config.Validate],
+// Run returns that error.
+func New(cfg Config, open stream.Opener, emit core.Emit, log *zap.Logger) *Modem {
+	m := &Modem{cfg: cfg, values: cfg.values(), open: open, emit: emit, log: log}
+	m.dialect, m.configErr = cfg.resolve()
+	m.mail.posted = make(chan struct{}, 1)
+	return m
+}
+
+// Do takes an action and returns at once. While the module is not ready a
+// message fails, and of the rest only [core.SetNetwork] is kept.
+func (m *Modem) Do(action core.ModemAction) {
+	if !m.mail.post(action) {
+		m.drop(action)
+	}
+}
+
+func (m *Modem) drop(action core.ModemAction) {
+	if send, ok := action.(core.SendSMS); ok {
+		m.emit(core.SMSResult{ID: send.ID})
+	}
+}
+
+// Run drives the module until ctx ends, which leaves any call up, or until its
+// port fails. A module that hangs or resets is recovered without returning.
+func (m *Modem) Run(ctx context.Context) error {
+	if m.configErr != nil {
+		return m.configErr
+	}
+	m.recovery.begin(time.Now())
+	for {
+		err := m.attend(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return nil //nolint:nilerr // an error after the end is its echo
+		case err == nil:
+		case m.recovery.restarting(time.Now()):
+			sleep(ctx, reopenInterval) // USB modules leave the bus to boot
+		default:
+			m.recoverAbsent(ctx)
+			return err
+		}
+	}
+}
+
+// attend runs one session and what its end calls for. The error is the port's.
+func (m *Modem) attend(ctx context.Context) error {
+	s, err := m.openSession(ctx)
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	end := s.run(ctx)
+	unread := m.mail.shut()
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	s.reportLoss(end, unread)
+	if lost, ok := errors.AsType[*setback](end); ok {
+		s.recoverFrom(ctx, lost)
+		return nil
+	}
+	m.recovery.vanished(time.Now())
+	return fmt.Errorf("modem port: %w", end)
+}
+
+func sleep(ctx context.Context, d time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(d):
+	}
+}
+
+// A wish is the level of [core.SetNetwork].
+type wish uint8
+
+const (
+	noWish wish = iota
+	wishOn
+	wishOff
+)
+
+// A mailbox carries actions from core's loop to the session.
+type mailbox struct {
+	posted chan struct{}
+
+	mu      sync.Mutex
+	ready   bool
+	actions []core.ModemAction
+	network wish
+	// gaveUp says that core hung up while the module was lost.
+	gaveUp bool
+}
+
+// post reports whether the action was kept.
+func (b *mailbox) post(action core.ModemAction) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	switch a := action.(type) {
+	case core.SetNetwork:
+		b.network = wishOff
+		if a.On {
+			b.network = wishOn
+		}
+	default:
+		if !b.ready {
+			_, hangUp := a.(core.HangUp)
+			b.gaveUp = b.gaveUp || hangUp
+			return false
+		}
+		b.actions = append(b.actions, action)
+	}
+	select {
+	case b.posted <- struct{}{}:
+	default:
+	}
+	return true
+}
+
+func (b *mailbox) take() ([]core.ModemAction, wish) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	actions := b.actions
+	b.actions = nil
+	return actions, b.network
+}
+
+func (b *mailbox) accept() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.ready, b.gaveUp = true, false
+}
+
+// shut refuses further actions and returns those not yet taken.
+func (b *mailbox) shut() []core.ModemAction {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	actions := b.actions
+	b.ready, b.actions = false, nil
+	return actions
+}
+
+func (b *mailbox) callGivenUp() bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.gaveUp
+}
