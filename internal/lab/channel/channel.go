@@ -121,7 +121,7 @@ func (d *delayLine) grow(samples int) {
 }
 
 func (d *delayLine) pass(f *Frame) {
-	line := append(*d, f[:]...) //nolint:gocritic // stored back below
+	line := append(*d, f[:]...)
 	*f = Frame(line)
 	*d = slices.Delete(line, 0, frameSamples)
 }

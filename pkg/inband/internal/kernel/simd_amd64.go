@@ -1,0 +1,11 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+//go:generate go run -C _gen . -out ../simd_amd64.s
+
+const simdName = "avx2"
+
+var available = cpu.X86.HasAVX2
