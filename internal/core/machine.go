@@ -1,0 +1,211 @@
+package core
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+)
+
+// Machine is the unit's state. It is not safe for concurrent use.
+type Machine struct {
+	settings Settings
+
+	// Within one Step.
+	now      Now
+	actions  []Action
+	deadline time.Time
+
+	records      []*record // oldest first
+	lastRecordID RecordID
+	// subject is the latest emergency, and session the state of its call.
+	subject *record
+	session Session
+
+	call       *call // being dialled or connected
+	lastCall   *call // ended; its audio may still report
+	lastCallID CallID
+	dialling   dialling
+
+	modemReady   bool
+	registration Registration
+	inputs       inputs
+	outputs      outputs
+	track        track
+	clock        utcClock
+	sms          smsQueue
+	commands     commands
+	faults       map[Fault]string
+}
+
+// New returns a unit that has just been switched on. Its first event is
+// [Started].
+func New(settings Settings) *Machine {
+	return &Machine{settings: settings, faults: map[Fault]string{}}
+}
+
+// Step takes an event and returns what is to be done. Time must not go back.
+func (m *Machine) Step(now Now, event Event) []Action {
+	m.now, m.actions = now, nil
+	if deadline, ok := m.Deadline(); ok && !now.Steady.Before(deadline) {
+		m.settle() // what ran out before the event comes before it
+	}
+	m.handle(event)
+	m.settle()
+	m.saveRecords()
+	return m.actions
+}
+
+// Deadline returns when the machine next needs a [Tick].
+func (m *Machine) Deadline() (time.Time, bool) { return m.deadline, !m.deadline.IsZero() }
+
+func (m *Machine) handle(event Event) {
+	switch e := event.(type) {
+	case Started:
+		m.restore(e)
+	case SettingsChanged:
+		m.settings = e.Settings
+	case FaultChanged:
+		m.setFault(e.Fault, e.Active, e.Detail)
+	case InputChanged:
+		m.inputChanged(e)
+	case InputsLost:
+		m.inputs = inputs{}
+	case SOSRequested:
+		m.sosConfirmed()
+	case CancelRequested:
+		m.cancel()
+	case Crash:
+		m.sensorCrash(e)
+	case Fix:
+		m.track.add(e, m.now.Steady, m.settings.FixMaxAge)
+		m.clock.set(e, m.now.Steady)
+	case RecordSaved:
+		m.recordSaved(e)
+	case ModemReady:
+		m.modemStarted(e.Call)
+	case ModemLost:
+		m.modemReady, m.registration = false, Unregistered
+	case RegistrationChanged:
+		m.registrationChanged(e.State)
+	case Ringing:
+		m.ringing()
+	case CallAlerting:
+		m.alerting(e.Call)
+	case CallConnected:
+		m.connected(e.Call)
+	case CallEnded:
+		m.ended(e.Call, e.Cause)
+	case Transfer:
+		m.transferStep(e)
+	case SMSResult:
+		m.smsResult(e)
+	case SMSReceived:
+		m.smsReceived(e)
+	case SMSDiscarded:
+		m.rejectSMS("not a whole 8-bit message")
+	case ParameterDone:
+		m.parameterDone(e)
+	}
+}
+
+// settle lets every rule act on the present state and time. A rule that acts
+// can change what an earlier one sees, so they run until none does; the last
+// round leaves the deadline.
+func (m *Machine) settle() {
+	for {
+		acted := len(m.actions)
+		m.deadline = time.Time{}
+		m.watchSOS()
+		m.watchCommandedCall()
+		m.eraseExpired()
+		m.trimRecords()
+		m.watchCall()
+		m.driveOutputs()
+		m.watchTransfer()
+		m.watchWindow()
+		m.driveNetwork()
+		m.watchDialling()
+		m.sendSMS()
+		if len(m.actions) == acted {
+			return
+		}
+	}
+}
+
+// reached reports whether t has come, and otherwise asks for a Tick at t. The
+// zero time has always come.
+func (m *Machine) reached(t time.Time) bool {
+	if !m.now.Steady.Before(t) {
+		return true
+	}
+	if m.deadline.IsZero() || t.Before(m.deadline) {
+		m.deadline = t
+	}
+	return false
+}
+
+// expired is reached for a timer that is off when zero.
+func (m *Machine) expired(t time.Time) bool { return !t.IsZero() && m.reached(t) }
+
+func (m *Machine) after(d time.Duration) time.Time { return m.now.Steady.Add(d) }
+
+func (m *Machine) do(a Action) { m.actions = append(m.actions, a) }
+
+func (m *Machine) report(step StepKind, detail string) { m.do(Report{Step: step, Detail: detail}) }
+
+func (m *Machine) setFault(f Fault, active bool, detail string) {
+	if active {
+		m.faults[f] = detail
+	} else {
+		delete(m.faults, f)
+	}
+}
+
+// Status returns what the unit shows of itself after the last Step.
+func (m *Machine) Status() Status {
+	s := Status{
+		Mode:             m.mode(),
+		Phase:            m.phase(),
+		Registration:     m.registration,
+		AwaitingCallback: m.awaitingCallback(),
+		RejectedSMS:      m.commands.rejected,
+	}
+	for _, r := range m.records {
+		if r.Delivery == Pending {
+			s.Outbox++
+		}
+	}
+	for _, f := range slices.SortedFunc(maps.Keys(m.faults), cmp.Compare) {
+		s.Faults = append(s.Faults, ActiveFault{Fault: f, Detail: m.faults[f]})
+	}
+	return s
+}
+
+func (m *Machine) mode() Mode {
+	switch {
+	case m.inEmergency():
+		return ModeEmergency
+	case m.settings.Configured:
+		return ModeERA
+	}
+	return ModePassive
+}
+
+func (m *Machine) inEmergency() bool { return m.session.Owed || m.call != nil }
+
+func (m *Machine) phase() Phase {
+	switch {
+	case m.call.isConnected() && m.call.voice:
+		return PhaseVoice
+	case m.call.isConnected():
+		return PhaseSendingMSD
+	case m.call != nil:
+		return PhaseDialling
+	case !m.session.Owed:
+		return PhaseIdle
+	case m.dialling.tried:
+		return PhaseRedialWait
+	}
+	return PhaseRegistering
+}

@@ -1,0 +1,106 @@
+package core
+
+import (
+	"math"
+
+	"github.com/eravd/eravd/pkg/msd"
+)
+
+// buildMSD returns the first MSD of an emergency (GOST R 54620, annex V).
+func (m *Machine) buildMSD(t trigger) []byte {
+	vehicle := m.settings.Vehicle
+	message := msd.Message{
+		Version:     m.settings.Profile.MSDVersion,
+		ID:          1,
+		Automatic:   t.automatic,
+		VehicleType: vehicle.Type,
+		VIN:         vehicle.VIN,
+		Propulsion:  vehicle.Propulsion,
+		Timestamp:   msd.TimestampOf(m.utc()),
+		Position:    msd.UnknownPosition(),
+		Direction:   msd.UnknownDirection,
+	}
+	// The call goes out whatever the settings hold.
+	if message.VehicleType.Check(message.Version) != nil {
+		message.VehicleType = msd.VehicleM1
+	}
+	if message.Propulsion.Check(message.Version) != nil {
+		message.Propulsion &^= msd.OtherPropulsion
+	}
+	message.SetRecent()
+	m.locate(&message)
+	m.describeCrash(&message, t.crash)
+	return encode(message)
+}
+
+// encode cannot fail for a message whose every field was checked or clamped.
+func encode(message msd.Message) []byte {
+	wire, _ := message.MarshalBinary()
+	return wire
+}
+
+// locate follows GOST R 54620 6.3 to 6.6: the last known position, marked as
+// trusted or not. With none, the message keeps what it has, untrusted.
+func (m *Machine) locate(message *msd.Message) {
+	t := &m.track
+	message.PositionTrusted = false
+	if t.count == 0 {
+		return
+	}
+	positions := make([]msd.Position, t.count)
+	for i, p := range t.points[:t.count] {
+		positions[i] = msd.PositionOf(float64(p.latitude), float64(p.longitude))
+	}
+	message.Position = positions[0]
+	message.PositionTrusted = positions[0].Known() && t.trusted(m.now.Steady, m.settings.FixMaxAge)
+	message.SetRecent(positions[1:]...)
+	if t.hasHeading {
+		message.Direction = msd.DirectionOf(float64(t.heading))
+	}
+}
+
+var impactFlags = map[Impact]msd.Impact{
+	ImpactFront: msd.ImpactFront,
+	ImpactRear:  msd.ImpactRear,
+	ImpactLeft:  msd.ImpactLeft,
+	ImpactRight: msd.ImpactRight,
+}
+
+// describeCrash follows GOST R 54620 6.10.1 and 6.11.2: what the unit measured
+// goes unasked, as additional data.
+func (m *Machine) describeCrash(message *msd.Message, crash *Crash) {
+	format := m.settings.Profile.ERAFormat
+	if format == 0 || crash == nil {
+		return
+	}
+	block := msd.ERA{Format: format, Severity: msd.Some(msd.SeverityOf(crash.ASI15))}
+	if flag, known := impactFlags[crash.Impact]; known {
+		block.Crash = msd.Some(msd.Flags[msd.Impact]{True: flag})
+	}
+	_ = message.SetERA(block) // optional data is left out rather than bar the MSD
+}
+
+// addSeverity completes the MSD when the sensor reports a collision that the
+// vehicle's signal has already told of.
+func (m *Machine) addSeverity(crash *Crash) {
+	if message, err := msd.Decode(m.subject.MSD); err == nil && !message.Additional.Present() {
+		m.describeCrash(&message, crash)
+		m.subject.MSD, m.subject.dirty = encode(message), true
+	}
+}
+
+// currentMSD returns the MSD with the given number. The first is the one that
+// was stored; a later one repeats the event with the present position and
+// direction (GOST R 54620 7.5.3.36).
+func (m *Machine) currentMSD(id uint8) []byte {
+	message, err := msd.Decode(m.subject.MSD)
+	if err != nil || m.session.MessageID == 0 {
+		return m.subject.MSD
+	}
+	message.ID = id
+	m.locate(&message)
+	return encode(message)
+}
+
+// nextMessageID counts from 1 to 255 and round again (table V.1).
+func nextMessageID(last uint8) uint8 { return last%math.MaxUint8 + 1 }

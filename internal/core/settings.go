@@ -1,0 +1,95 @@
+package core
+
+import (
+	"time"
+
+	"github.com/eravd/eravd/pkg/msd"
+)
+
+// Settings are the parameters that the rules read. Names in capitals are those
+// of GOST R 54620, Annex A.
+type Settings struct {
+	Profile Profile
+	Timers  Timers
+	// Configured is the installer's commit. Without it the unit is Passive.
+	Configured   bool
+	Installation Installation
+	Vehicle      Vehicle
+	Way          Way
+
+	CrashSensor   bool          // CRASH_SIGNAL_INTERNAL
+	CrashSignal   bool          // CRASH_SIGNAL_EXTERNAL
+	NoAutomatic   bool          // ECALL_NO_AUTOMATIC_TRIGGERING
+	CrashFollowUp time.Duration // IGNITION_OFF_FOLLOW_UP_TIME2
+	SOSHold       time.Duration // SOS_BUTTON_TIME
+	CanCancel     bool          // ECALL_MANUAL_CAN_CANCEL
+	// MaxDrops ends a call that keeps breaking off, or whose modem can never
+	// tell the operator's hang-up from a drop.
+	MaxDrops int
+
+	MuteDelay   time.Duration // RADIO_MUTE_DELAY
+	UnmuteDelay time.Duration // RADIO_UNMUTE_DELAY
+	// FixMaxAge is the age up to which a position is trusted.
+	FixMaxAge time.Duration
+
+	SMSNumber     string        // ECALL_SMS_FALLBACK_NUMBER
+	SMSFormat     SMSFormat     // the subrecord that carries the MSD
+	RetryInterval time.Duration // INT_MEM_TRANSMIT_INTERVAL
+	Retries       int           // INT_MEM_TRANSMIT_ATTEMPTS
+	Operator      Operator
+}
+
+// Installation is how the unit came into the vehicle.
+type Installation string
+
+// The kinds of installation.
+const (
+	Retrofit   Installation = "retrofit"
+	FactoryFit Installation = "factory-fit"
+)
+
+// Vehicle is what the MSD says of the vehicle.
+type Vehicle struct {
+	VIN        msd.VIN
+	Type       msd.VehicleType
+	Propulsion msd.Propulsion
+}
+
+// Way is who carries the MSD through the voice channel.
+type Way uint8
+
+// The ways through the voice channel.
+const (
+	// NoWay skips the in-band transfer, so that the cabin is never muted for a
+	// signal that the far end cannot read.
+	NoWay Way = iota
+	OwnModem
+	ModuleModem
+)
+
+// SMSFormat is the EGTS subrecord in which an SMS carries the MSD.
+type SMSFormat string
+
+// The formats.
+const (
+	RawMSD   SMSFormat = "raw"    // EGTS_SR_RAW_MSD_DATA: the bytes of Annex V
+	FixedMSD SMSFormat = "fields" // EGTS_SR_MSD_DATA
+)
+
+// Operator says whose SMS commands are obeyed.
+type Operator struct {
+	UnitID uint32 // UNIT_ID; 0 is not yet given
+	// Senders, if any, are the only numbers that may command.
+	Senders []string
+	// AuthCode, if set, must come with every command.
+	AuthCode string
+	// MaySet allows parameters to be changed by command.
+	MaySet bool
+}
+
+// SettingsChanged replaces the settings. Timers that are running keep their
+// ends.
+type SettingsChanged struct {
+	isEvent
+	Settings Settings
+}
