@@ -1,0 +1,148 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/eravd/eravd/internal/core"
+)
+
+// The files of the store.
+const (
+	recordPrefix   = "msd-"
+	configName     = "last-good-config"
+	parametersName = "remote-parameters"
+	damagedSuffix  = ".damaged"
+	// maxDamaged bounds the files kept for examination.
+	maxDamaged = 20
+)
+
+func recordName(id core.RecordID) string { return fmt.Sprintf("%s%010d", recordPrefix, id) }
+
+// recordID also reads the name of a record that is partial or set aside.
+func recordID(name string) (core.RecordID, bool) {
+	base, _, _ := strings.Cut(name, ".")
+	digits, isRecord := strings.CutPrefix(base, recordPrefix)
+	id, err := strconv.ParseUint(digits, 10, 63)
+	return core.RecordID(id), isRecord && err == nil
+}
+
+// Parameters are the values that the operator has set, as TOML by key.
+type Parameters map[string]string
+
+// Contents is what the store held at start-up.
+type Contents struct {
+	Records []core.Record
+	// Config is the text of the last configuration that was good, or empty.
+	Config     string
+	Parameters Parameters
+	// Damaged names each file that was set aside, with the cause.
+	Damaged []string
+	// Err says why nothing could be read.
+	Err error
+
+	latest stamp
+}
+
+// Resume returns the time on the steady clock, which goes on from the last
+// write. lost says that the board was off for a time that it cannot tell.
+func (c Contents) Resume(wall time.Time, boot Boot) (steady time.Time, lost bool) {
+	return c.latest.resume(wall, boot)
+}
+
+// Load reads the whole store, and gives up on a disk that has not answered
+// within limit. Damage costs one file and no more.
+func Load(disk Disk, limit time.Duration) Contents {
+	done := make(chan Contents, 1)
+	go func() { done <- load(disk) }()
+	timer := time.NewTimer(limit)
+	defer timer.Stop()
+	select {
+	case contents := <-done:
+		return contents
+	case <-timer.C:
+		return Contents{Err: fmt.Errorf("the disk did not answer within %v", limit)}
+	}
+}
+
+func load(disk Disk) Contents {
+	names, err := disk.List()
+	if err != nil {
+		return Contents{Err: err}
+	}
+	slices.Sort(names)
+	var c Contents
+	var damaged []string
+	for _, name := range names {
+		if strings.HasSuffix(name, damagedSuffix) {
+			damaged = append(damaged, name)
+		} else if err := c.read(disk, name); err != nil {
+			// On a read-only disk the file stays, and is reported at each start.
+			_ = disk.Rename(name, name+damagedSuffix)
+			c.Damaged = append(c.Damaged, fmt.Sprintf("%s: %v", name, err))
+		}
+	}
+	for _, name := range damaged[:max(0, len(damaged)-maxDamaged)] {
+		_ = disk.Erase(name) // tried again at the next start
+	}
+	return c
+}
+
+func (c *Contents) read(disk Disk, name string) error {
+	id, isRecord := recordID(name)
+	switch {
+	case strings.HasSuffix(name, partialSuffix):
+		return c.readPartial(disk, name)
+	case name == configName:
+		return readInto(c, disk, name, &c.Config)
+	case name == parametersName:
+		return readInto(c, disk, name, &c.Parameters)
+	case isRecord && name == recordName(id):
+		return c.readRecord(disk, name, id)
+	}
+	return nil // not ours, or of a later release
+}
+
+// readPartial finishes a write that was cut off before its rename, if the file
+// is whole: it may hold an MSD that exists nowhere else.
+func (c *Contents) readPartial(disk Disk, name string) error {
+	final := strings.TrimSuffix(name, partialSuffix)
+	if id, isRecord := recordID(name); isRecord && c.readRecord(disk, name, id) == nil {
+		_ = disk.Rename(name, final) // if that fails, it is read again next time
+	} else if isRecord || final == configName || final == parametersName {
+		_ = disk.Erase(name)
+	}
+	return nil
+}
+
+func (c *Contents) readRecord(disk Disk, name string, id core.RecordID) error {
+	var r core.Record
+	if err := readInto(c, disk, name, &r); err != nil {
+		return err
+	}
+	if r.ID != id || len(r.MSD) == 0 {
+		return errors.New("not the record that its name says")
+	}
+	c.Records = append(slices.DeleteFunc(c.Records, func(older core.Record) bool { return older.ID == id }), r)
+	return nil
+}
+
+func readInto[T any](c *Contents, disk Disk, name string, content *T) error {
+	file, err := disk.Read(name)
+	if err != nil {
+		return err
+	}
+	e, err := decode[T](file)
+	if err != nil {
+		return err
+	}
+	*content = e.Content
+	if e.Written.Steady.After(c.latest.Steady) {
+		c.latest = e.Written
+	}
+	return nil
+}

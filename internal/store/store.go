@@ -1,0 +1,141 @@
+// Package store keeps the MSDs, the operator's parameters and the last good
+// configuration: one checksummed, versioned file each, written by fsync and
+// rename. Nothing waits for it, and what it could not write it tries again.
+package store
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/eravd/eravd/internal/core"
+)
+
+// Clock tells the time for the stamp that every file carries.
+type Clock func() (core.Now, Boot)
+
+// stuckAfter is how long a write may take before it counts as a fault.
+const stuckAfter = 5 * time.Second
+
+// Actor owns the disk.
+type Actor struct {
+	disk  Disk
+	clock Clock
+	emit  core.Emit
+
+	// offset keeps new records clear of old ones that core was never given. It
+	// is known once the directory has been listed.
+	offset      core.RecordID
+	offsetKnown bool
+
+	mu   sync.Mutex
+	jobs []*job // at most one for each file
+	wake chan struct{}
+}
+
+// A job writes or erases one file.
+type job struct {
+	file   string
+	record core.RecordID // 0 unless it saves a record
+	run    func() error
+}
+
+// New returns the actor of a disk from which [Load] gave the contents.
+func New(disk Disk, loaded Contents, clock Clock, emit core.Emit) *Actor {
+	return &Actor{disk: disk, clock: clock, emit: emit, offsetKnown: loaded.Err == nil, wake: make(chan struct{}, 1)}
+}
+
+// Do queues an action.
+func (a *Actor) Do(action core.StoreAction) {
+	switch action := action.(type) {
+	case core.SaveRecord:
+		r := action.Record
+		a.queue(&job{file: recordName(r.ID), record: r.ID, run: func() error { return a.saveRecord(r) }})
+	case core.EraseRecord:
+		a.queue(&job{file: recordName(action.ID), run: func() error { return a.eraseRecord(action.ID) }})
+	}
+}
+
+// SaveConfig queues the text of a configuration that is good.
+func (a *Actor) SaveConfig(text string) {
+	a.queue(&job{file: configName, run: func() error { return write(a, configName, text) }})
+}
+
+// SaveParameters queues the operator's parameters, which must not change after.
+func (a *Actor) SaveParameters(p Parameters) {
+	a.queue(&job{file: parametersName, run: func() error { return write(a, parametersName, p) }})
+}
+
+// EraseDamaged queues the erasure of every file that was set aside.
+func (a *Actor) EraseDamaged() {
+	a.queue(&job{file: damagedSuffix, run: a.eraseDamaged})
+}
+
+// queue puts the newest record first, for a call is waiting for it.
+func (a *Actor) queue(j *job) {
+	a.mu.Lock()
+	a.jobs = append(slices.DeleteFunc(a.jobs, func(old *job) bool { return old.file == j.file }), j)
+	slices.SortStableFunc(a.jobs, func(x, y *job) int { return cmp.Compare(y.record, x.record) })
+	a.mu.Unlock()
+	select {
+	case a.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (a *Actor) queued() []*job {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return slices.Clone(a.jobs)
+}
+
+// Run writes until ctx ends, and then what is still queued. It returns an
+// error when a write fails, and keeps that job for the next Run.
+func (a *Actor) Run(ctx context.Context) error {
+	for {
+		if err := a.drain(); err != nil {
+			return err
+		}
+		select {
+		case <-a.wake:
+		case <-ctx.Done():
+			return a.drain()
+		}
+	}
+}
+
+// drain tries every job once, so that one bad file holds back no other.
+func (a *Actor) drain() error {
+	var failed []*job
+	var firstErr error
+	for {
+		jobs := slices.DeleteFunc(a.queued(), func(j *job) bool { return slices.Contains(failed, j) })
+		if len(jobs) == 0 {
+			return firstErr
+		}
+		if err := a.runJob(jobs[0]); err != nil {
+			failed, firstErr = append(failed, jobs[0]), cmp.Or(firstErr, err)
+		} else if firstErr == nil {
+			a.emit(core.FaultChanged{Fault: core.FaultStore})
+		}
+	}
+}
+
+func (a *Actor) runJob(j *job) error {
+	stuck := time.AfterFunc(stuckAfter, func() {
+		a.emit(core.FaultChanged{Fault: core.FaultStore, Active: true, Detail: "the disk does not answer"})
+	})
+	err := j.run()
+	stuck.Stop()
+	if j.record != 0 {
+		a.emit(core.RecordSaved{ID: j.record, Failed: err != nil})
+	}
+	if err == nil {
+		a.mu.Lock()
+		a.jobs = slices.DeleteFunc(a.jobs, func(queued *job) bool { return queued == j })
+		a.mu.Unlock()
+	}
+	return err
+}
