@@ -54,6 +54,7 @@ type call struct {
 	hangUpAt     time.Time
 	endHeard     time.Time // when a line said that some call had ended
 	misses       int       // lists in a row that lacked the call
+	doubts       int       // lists that failed since endHeard
 
 	transfer transferState
 	evidence endEvidence
@@ -309,6 +310,7 @@ func (s *session) superviseCall() {
 		}
 	case c.phase == live && !c.endHeard.IsZero() && len(s.list.others) == 0 && !s.list.unlisted:
 		if s.due(c.endHeard.Add(causePatience)) {
+			s.list.unlisted = true
 			s.finishCall(core.EndOther)
 		}
 	}

@@ -34,6 +34,9 @@ func (s *session) callOver(c *call) {
 	if c.connected {
 		return
 	}
+	if !s.net.status.Registered() {
+		c.work.add(s.askRadio())
+	}
 	if refusal(c.placed) || !c.outgoing {
 		c.work.add(s.listCalls()) // another call may be in the way
 	}
@@ -65,7 +68,7 @@ func (s *session) failureCause(c *call, cause dialect.Cause) core.EndCause {
 	switch {
 	case !c.outgoing || c.alerted || r.Final == at.Busy || r.Final == at.NoAnswer:
 		return core.EndOther
-	case refusal(r) && s.list.occupied():
+	case refusal(r) && len(s.list.others) > 0:
 		return core.EndOther
 	case unsupported(r):
 		return core.EndUnsupported

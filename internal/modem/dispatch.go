@@ -171,7 +171,8 @@ func (s *session) nextInBackground() *step {
 // slowWorkAllowed reports whether a command may start that could hold the port
 // for long. While a call is being set up, its answer has to be seen at once.
 func (s *session) slowWorkAllowed() bool {
-	return (s.call == nil || s.call.connected && s.call.phase == live) && s.due(s.holdUntil)
+	c := s.call
+	return (c == nil || c.connected && c.phase == live && c.work.empty()) && s.due(s.holdUntil)
 }
 
 func (s *session) freePort(st *step) *port {

@@ -26,7 +26,11 @@ const (
 func (s *session) nextRead() *step {
 	m := &s.sms
 	if m.inbox.empty() && m.elsewhere != "" {
-		m.inbox.add(selectStore(m.elsewhere), s.sweep(), selectStore(m.store))
+		m.inbox.add(selectStore(m.elsewhere, nil), s.sweep(), selectStore(m.store, func(r at.Result) {
+			if !r.OK() {
+				m.setupAt = s.now.Add(simCheck)
+			}
+		}))
 		m.elsewhere = ""
 	}
 	if m.inbox.empty() && !m.sweepAt.IsZero() && s.due(m.sweepAt) {
@@ -39,8 +43,8 @@ func (s *session) nextRead() *step {
 	return s.head(&m.inbox)
 }
 
-func selectStore(name string) *step {
-	return command(fmt.Sprintf("AT+CPMS=%q", name), simTimeout, nil)
+func selectStore(name string, done func(at.Result)) *step {
+	return command(fmt.Sprintf("AT+CPMS=%q", name), simTimeout, done)
 }
 
 func (s *session) onStored(r dialect.Stored) {

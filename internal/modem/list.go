@@ -15,6 +15,11 @@ const (
 	// How long after its OK a dial may be missing from the list.
 	listDelay             = 5 * time.Second
 	listDelayUnregistered = time.Minute
+	// maxDoubts is how many failed lists a line that told of an end waits for.
+	maxDoubts = 2
+	// maxListFailures is when a module, one with no SIM say, is taken to have
+	// no list to give.
+	maxListFailures = 20
 )
 
 // A callList is what +CLCC last said of the voice calls that are not core's.
@@ -52,14 +57,30 @@ func (s *session) listCalls() *step {
 		s.list.pollAt = s.now.Add(pollInterval)
 		if r.OK() {
 			s.onList(voiceCalls(r.Lines))
-			return
-		}
-		// A failed list says nothing, so a line that told of the end stands.
-		s.list.failures++
-		if c := s.call; c != nil && c.phase == live && !c.endHeard.IsZero() && (c.hangingUp || !s.list.occupied()) {
-			s.callOver(c)
+		} else {
+			s.onListFailed()
 		}
 	})
+}
+
+// onListFailed learns nothing of the calls. If the lists keep failing, a line
+// that told of an end is taken to mean core's call, unless another was known.
+func (s *session) onListFailed() {
+	l, c := &s.list, s.call
+	if l.failures++; l.failures >= maxListFailures {
+		l.others, l.unlisted = nil, false
+	}
+	switch {
+	case c == nil:
+	case c.phase == ended:
+		l.unlisted = true
+	case c.phase != live || c.endHeard.IsZero() || c.hangingUp && !c.work.empty():
+	case c.hangingUp || c.doubts >= maxDoubts && !l.occupied():
+		l.unlisted = true // so that it is still looked for, and cleared before a dial
+		s.callOver(c)
+	default:
+		c.doubts++
+	}
 }
 
 // voiceCalls reads a list. SIMCom's reports of change can stand among its
@@ -87,7 +108,7 @@ func (s *session) onList(calls []dialect.Call) {
 	case own >= 0:
 		listed := calls[own]
 		s.list.claim(listed.Index)
-		c.index, c.misses, c.endHeard = listed.Index, 0, time.Time{}
+		c.index, c.misses, c.doubts, c.endHeard = listed.Index, 0, 0, time.Time{}
 		s.follow(c, listed.State)
 		if c.hangingUp && c.work.empty() {
 			s.queueHangUp(c, 2*pollInterval)
@@ -246,7 +267,3 @@ func (s *session) whenUnused(act func() *step) *step {
 	}
 	return nil
 }
-
-// maxListFailures is when a module, one with no SIM say, is taken to have no
-// list to give.
-const maxListFailures = 20

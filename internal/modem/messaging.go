@@ -79,6 +79,9 @@ func (s *session) planMessaging() {
 func (s *session) endMessagingSetup(complete bool) {
 	m := &s.sms
 	m.sweepAt = s.now
+	if m.store == "ME" {
+		m.elsewhere = "SM" // the default store, for what came before the settings
+	}
 	if complete {
 		m.setupPause = 0
 		return

@@ -57,6 +57,7 @@ type network struct {
 	since     time.Time // of status
 	lostAt    time.Time // when a registration last ended
 	checkedAt time.Time
+	doubtAt   time.Time // when to ask again why there is no registration
 	reported  core.Registration
 
 	packetDenied bool
@@ -64,7 +65,12 @@ type network struct {
 }
 
 func (s *session) planNetwork() {
-	s.net.work.add(command("AT+CREG=1", localTimeout, func(r at.Result) { s.net.announces = r.OK() }))
+	s.net.work.add(command("AT+CREG=1", localTimeout, func(r at.Result) {
+		s.net.announces = r.OK()
+		if r.Final != at.NoResult {
+			s.recovery.recovered() // start-up alone may have run on the second port
+		}
+	}))
 	s.net.work.add(s.askRegistration())
 }
 
@@ -99,6 +105,12 @@ func (s *session) nextNetworkCheck() *step {
 	}
 	if s.due(s.net.checkedAt.Add(pause)) {
 		return s.askRegistration()
+	}
+	// A slow command of an earlier session may have taken effect since.
+	if n := &s.net; s.wantedRadio() == radioOn && !n.status.Registered() && s.call == nil && s.due(n.doubtAt) {
+		st := s.askRadio()
+		st.started = func() { n.doubtAt, n.operator = s.now.Add(idleCheck), operatorUnknown }
+		return st
 	}
 	if n := &s.net; n.needed && n.status.Registered() && s.call == nil && s.due(n.packetAt) {
 		return command("AT+CGREG?", localTimeout, func(at.Result) { n.packetAt = s.now.Add(packetCheck) })

@@ -210,6 +210,9 @@ func (s *session) unsolicited(p *port, line at.Line) bool {
 
 // reportLoss settles with core what the ended session leaves open.
 func (s *session) reportLoss(reason error, unread []core.ModemAction) {
+	if guard := s.callGuard(); guard > 0 || s.ready {
+		s.recovery.callUntil = s.now.Add(guard)
+	}
 	if !s.ready {
 		return
 	}
@@ -221,7 +224,6 @@ func (s *session) reportLoss(reason error, unread []core.ModemAction) {
 	for _, action := range unread {
 		s.drop(action)
 	}
-	s.recovery.callUntil = s.now.Add(s.callGuard())
 }
 
 // A noiseLog reports skipped lines by their number, at most once a minute.

@@ -94,8 +94,6 @@ func (s *session) becomeReady() {
 	s.ready = true
 	if s.spare != nil && !s.spare.checked.IsZero() {
 		s.net.work.add(expand(portSettings, s.values, localTimeout)...)
-	} else {
-		s.recovery.recovered()
 	}
 	s.planNetwork()
 	s.settings.add(s.persistent([]string{"AT+CLIP=1"})...)

@@ -63,12 +63,14 @@ func (s *session) queueLoad(c *call, templates []string, msd []byte, push bool, 
 	v := s.values
 	v.MSD, v.Push = msd, push
 	steps := expand(templates, v, loadTimeout)
-	for _, st := range steps {
+	for i, st := range steps {
 		st.done = func(r at.Result) {
 			r.Final = unlessUnsent(st, r)
 			if s.warnRefused(st, r) {
 				c.work.remove(steps...)
 				failed()
+			} else if i == len(steps)-1 {
+				c.transfer.unloaded = false
 			}
 		}
 	}

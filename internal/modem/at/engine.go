@@ -22,7 +22,7 @@ const (
 	probe        = "AT+CMEE?"
 	probePrefix  = "+CMEE:"
 	drainTime    = 50 * time.Millisecond
-	probeTimeout = time.Second
+	probeTimeout = 500 * time.Millisecond // times the number of the try
 	probeTries   = 3
 )
 
@@ -153,7 +153,7 @@ func (e *Engine) Tick(now time.Time) {
 		e.state, e.deadline = Ready, time.Time{}
 	case e.draining:
 		e.probes++
-		e.draining, e.probeAnswered, e.deadline = false, false, now.Add(probeTimeout)
+		e.draining, e.probeAnswered, e.deadline = false, false, now.Add(time.Duration(e.probes)*probeTimeout)
 		e.write(probe + "\r")
 	case e.probes < probeTries:
 		e.drain(now)
