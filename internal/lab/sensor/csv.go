@@ -163,8 +163,8 @@ func (t *table) addRow(line string) error {
 		}
 		var err error
 		if values[i], err = t.value(i, cell); err != nil {
-			if again, err := findColumns(cells); err == nil && again == t.columns {
-				return nil // the header, repeated
+			if t.isHeading(cells) {
+				return nil
 			}
 			return fmt.Errorf(", column %d (%s): %w", column+1, columnNames[i], err)
 		}
@@ -173,6 +173,20 @@ func (t *table) addRow(line string) error {
 		return fmt.Errorf(", column %d (t_s): %w", t.columns[0]+1, err)
 	}
 	return nil
+}
+
+// isHeading reports whether a row repeats the header, or gives the right units.
+func (t *table) isHeading(cells []string) bool {
+	for i, column := range t.columns {
+		if column >= len(cells) {
+			return false
+		}
+		_, unit, _ := strings.Cut(columnNames[i], "_")
+		if word := plain(cells[column]); word != unit && word != plain(columnNames[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 var typography = strings.NewReplacer(",", ".", "\u2212", "-", "\u2013", "-")
