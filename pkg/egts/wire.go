@@ -92,6 +92,8 @@ func (w *writer) atMost(field string, v, limit int) {
 	}
 }
 
+// tooLarge stands apart so that atMost is inlined.
+//
 //go:noinline
 func (w *writer) tooLarge(field string, v, limit int) {
 	w.fail("%s is %d; the most is %d", field, v, limit)

@@ -84,7 +84,7 @@ func (m Message) ERA() (ERA, bool) {
 // eraFormat returns 0 for an OID that is no ERA block's.
 func (a *Additional) eraFormat() ERAFormat {
 	for f := ERAFormat1; f <= ERAFormat2; f++ {
-		if oid := f.oid(); string(oid[:]) == string(a.oid()) {
+		if oid := a.oid(); len(oid) == 3 && [3]byte(oid) == f.oid() {
 			return f
 		}
 	}
@@ -131,8 +131,8 @@ func (w *writer) era(e *ERA) {
 
 func (r *reader) era(e *ERA) {
 	const field = "additional.era"
-	extended := r.flag(field)
-	hasSeverity, hasDiagnostics, hasCrash := r.flag(field), r.flag(field), r.flag(field)
+	head := r.bits(field, 4)
+	extended, hasSeverity, hasDiagnostics, hasCrash := head&8 != 0, head&4 != 0, head&2 != 0, head&1 != 0
 	hasDatum := e.Format == ERAFormat2 && r.flag(field)
 	if hasSeverity {
 		e.Severity = Some(Severity(r.bits(field, severityBits)))

@@ -27,10 +27,17 @@ func (r *reader) fail(field string, bit uint, format string, args ...any) {
 	r.end = 0
 }
 
+// cutShort stands apart to keep its formatting out of the hot path.
+//
+//go:noinline
+func (r *reader) cutShort(field string) {
+	r.fail(field, r.pos, "the message ends after %d bytes", r.end/8)
+}
+
 // bits reads up to 56 bits.
 func (r *reader) bits(field string, n uint) uint64 {
 	if r.pos+n > r.end {
-		r.fail(field, r.pos, "the message ends after %d bytes", r.end/8)
+		r.cutShort(field)
 		return 0
 	}
 	v := binary.BigEndian.Uint64(r.buf[r.pos/8:]) << (r.pos % 8) >> (64 - n)
@@ -68,8 +75,10 @@ func (r *reader) byteCount(field string) uint {
 func (r *reader) bytes(field string, dst []byte) uint {
 	n := r.byteCount(field)
 	for i := range dst[:n] {
-		dst[i] = byte(r.bits(field, 8))
+		at := r.pos/8 + uint(i)
+		dst[i] = r.buf[at]<<(r.pos%8) | r.buf[at+1]>>(8-r.pos%8)
 	}
+	r.pos += 8 * n
 	return n
 }
 

@@ -2,6 +2,7 @@ package msd
 
 import (
 	"fmt"
+	"math/bits"
 	"strings"
 	"unicode"
 )
@@ -85,13 +86,16 @@ func (w *writer) vin(v VIN) {
 }
 
 func (r *reader) vin() (v VIN) {
+	// A code is past the alphabet, above 32, if its top bit and another are set.
+	// Adding 31 to the five others carries into the top bit just when one is.
+	const others, top = 0o37_37_37_37_37_37_37_37_37, 0o40_40_40_40_40_40_40_40_40
 	for i, length := range vinHalfLengths {
-		v.halves[i] = r.bits("vin", length*vinCodeBits)
-		for left := length; left > 0; left-- {
-			if code := vinCode(v.halves[i], left); code >= uint64(len(vinAlphabet)) {
-				r.fail("vin", r.pos-left*vinCodeBits, "code %d is no character; the last is %d", code, len(vinAlphabet)-1)
-			}
+		half := r.bits("vin", length*vinCodeBits)
+		if past := (half&others + others) & half & top; past != 0 {
+			fromEnd := uint(bits.Len64(past))
+			r.fail("vin", r.pos-fromEnd, "code %d is no character; the last is 32", vinCode(half, fromEnd/vinCodeBits))
 		}
+		v.halves[i] = half
 	}
 	return v
 }
