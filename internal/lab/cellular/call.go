@@ -89,6 +89,9 @@ func (m *Module) connect(c *call) {
 	m.enter(c, active)
 	c.resolve(ok)
 	m.startVoice(c)
+	if timers := m.setting("#ECALLTMR"); timers != nil && c.role != listen {
+		c.giveUp = m.after(time.Duration(timers[4])*time.Minute, func() { m.end(c, ByTimer, NormalClearing) })
+	}
 	if m.connections == 1 {
 		m.after(quirkMoment, func() {
 			if m.strikesOnce(M8) {

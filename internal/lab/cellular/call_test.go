@@ -72,6 +72,7 @@ func TestCallDialogues(t *testing.T) {
 			"AT+UCALLSTAT=1|OK", "ATD112;|+UCALLSTAT: 1,2", "1s|OK|+UCALLSTAT: 1,3|+UCALLSTAT: 1,0", "AT+CHUP|+UCALLSTAT: 1,6|OK",
 			`AT+CEER|+CEER: "CC disconnect",16,"Normal call clearing"|OK`, "AT+UECALLSTAT=1|OK", "AT+CREG?|+CREG: 0,0|OK",
 		}},
+		{"telit's call limit", Options{Dialect: Telit}, []string{"AT#ECALLTMR=5000,2000,5000,20,1|OK", "AT+CECALL=3", "1m|OK", "1s|NO CARRIER"}},
 		{"telit", Options{Dialect: Telit}, []string{
 			"AT#DIALMODE=2|OK", "AT#ECALL=0|OK", "AT#EMRGD=96|ERROR", "AT+CECALL=2|DIALING", "300ms|RINGING", "1s|CONNECTED|OK",
 			"AT+CHUP|RELEASED|DISCONNECTED|OK", "AT#MSDSEND|> ", "<012\x1a|ERROR", "AT#MSDSEND|> ", "<0123\x1a|OK",

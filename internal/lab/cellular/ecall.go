@@ -3,9 +3,9 @@ package cellular
 import (
 	"encoding/hex"
 	"time"
-)
 
-const maxMSD = 140
+	"github.com/eravd/eravd/pkg/inband"
+)
 
 // ecallSetup is what the host has told the module's own in-band modem.
 type ecallSetup struct {
@@ -16,7 +16,7 @@ type ecallSetup struct {
 
 func (e *ecallSetup) load(text string) bool {
 	msd, err := hex.DecodeString(text)
-	if err != nil || len(msd) == 0 || len(msd) > maxMSD {
+	if err != nil || len(msd) == 0 || len(msd) > inband.MSDSize {
 		return false
 	}
 	e.msd = msd
@@ -47,4 +47,16 @@ func (m *Module) ecallRole(c Call) role {
 		return awaitMSD
 	}
 	return listen
+}
+
+// armedMSD returns what the module's own modem would send now, or nil.
+func (m *Module) armedMSD(r role) []byte {
+	switch {
+	case m.opt.Dialect != Telit:
+	case m.value("#ECALL") == 0:
+		return nil
+	case m.ecall.msd == nil && r != listen:
+		return []byte{0} // the modem is on, and the host has given it nothing
+	}
+	return m.ecall.msd
 }

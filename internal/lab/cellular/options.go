@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/eravd/eravd/internal/lab/timeline"
+	"github.com/eravd/eravd/pkg/inband"
 )
 
 // Options describe a module. The zero value is a quick, well-behaved 3GPP
@@ -25,6 +26,8 @@ type Options struct {
 
 	// FarEnd takes the calls and SMS. Without one, calls connect to silence.
 	FarEnd FarEnd
+	// Tables are those of the module's own in-band modem; nil for the provisional.
+	Tables *inband.Tables
 	// Timeline, if not nil, is where the module and network report.
 	Timeline *timeline.Timeline
 	// Trace adds every AT line to the timeline.

@@ -77,12 +77,17 @@ func (p *PCM) take(f *Frame, over <-chan struct{}) {
 		case <-over:
 			return
 		case <-limit.C:
-			defer p.m.lock()()
-			if len(p.uplink) < frameBytes {
-				p.flowing, p.uplink = false, nil // half a sample must not shift all that follow
-			}
+			p.giveUpWaiting()
+			p.poll(f) // the frame may have come at the last moment
 			return
 		}
+	}
+}
+
+func (p *PCM) giveUpWaiting() {
+	defer p.m.lock()()
+	if len(p.uplink) < frameBytes {
+		p.flowing, p.uplink = false, nil // half a sample must not shift all that follow
 	}
 }
 

@@ -55,11 +55,12 @@ const (
 	ByFarEnd  // it hung up, was busy or gave up
 	ByNetwork // a drop, or no coverage
 	ByRefusal // the module refused the dial command
+	ByTimer   // the limit that a module's own eCall function puts on a call
 )
 
 // String returns the ender in lower case.
 func (e Ender) String() string {
-	return [...]string{"nobody", "the host", "a stray byte", "radio off", "a reset", "the far end", "the network", "refusal"}[e]
+	return [...]string{"nobody", "the host", "a stray byte", "radio off", "a reset", "the far end", "the network", "refusal", "the module's timer"}[e]
 }
 
 // Cause is a call control cause, TS 24.008 10.5.4.11.

@@ -63,6 +63,7 @@ func (r *request) telitTestNumber() result {
 }
 
 // telitTimers takes T6, T3 and T5 in ms, T7 in s and the call's limit in min.
+// T3 is ignored: the in-band tables fix the number of pushes.
 func (r *request) telitTimers() result {
 	res := r.store()
 	v, e := r.m.setting("#ECALLTMR"), &r.m.ecall

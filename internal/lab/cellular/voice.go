@@ -1,9 +1,13 @@
 package cellular
 
-import "time"
+import (
+	"time"
+
+	"github.com/eravd/eravd/pkg/inband"
+)
 
 // Frame is 20 ms of sound at 8 kHz.
-type Frame = [160]int16
+type Frame = inband.Frame
 
 // FramePeriod is how long a [Frame] lasts.
 const FramePeriod = 20 * time.Millisecond
@@ -43,6 +47,9 @@ func (m *Module) startVoice(c *call) {
 			line = m.opt.FarEnd.Connect(record)
 		}
 		defer line.Close()
+		if d := m.opt.Dialect; d == SIMComECall || d == UBlox || d == Telit {
+			line = m.newBuiltIn(c, line)
+		}
 		m.carry(c, line)
 	})
 }
