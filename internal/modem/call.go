@@ -9,19 +9,9 @@ import (
 	"github.com/eravd/eravd/internal/modem/at"
 )
 
-const (
-	// clearPatience is how long a dial waits for other calls to go.
-	clearPatience = 2 * time.Second
-	clearPause    = 100 * time.Millisecond
-	// dialBusyPatience is how long a dial is repeated that finds the SIM busy.
-	dialBusyPatience = 3 * time.Second
-	// messagePatience is how long the call's less urgent steps let a message
-	// that is being sent run on.
-	messagePatience = 5 * time.Second
-	// lateResult is the wait for a dial's result once the call has moved on
-	// without it.
-	lateResult = time.Second
-)
+// messagePatience is how long the end of a call lets a message that is being
+// sent run on.
+const messagePatience = 5 * time.Second
 
 // A phase is a stage in a call's life.
 type phase uint8
@@ -73,139 +63,6 @@ func (s *session) current(id core.CallID) *call {
 }
 
 func (s *session) placingCall() bool { return s.call != nil && s.call.phase < live }
-
-func (s *session) dial(a core.Dial) {
-	if old := s.call; old != nil {
-		s.abortPlacing(old)
-		s.list.unlisted = s.list.unlisted || old.phase == placing || old.phase == live
-		s.finishCall(core.EndLocal)
-	}
-	if s.pcm.stuck && len(s.sms.outbox) == 0 {
-		s.fail(pcmStuck) // the call would be mute
-		return
-	}
-	c := &call{id: a.Call, outgoing: true, index: noIndex, since: s.now}
-	s.call, s.holdUntil = c, time.Time{}
-	s.net.cycles = 0
-	s.log.Info("dialling", zap.Stringer("kind", a.Kind))
-	if s.list.occupied() {
-		s.clearOthers(c, a)
-	} else {
-		s.prepareDial(c, a)
-	}
-}
-
-// clearOthers hangs up until the list is empty, or for as long as a dial can wait.
-func (s *session) clearOthers(c *call, a core.Dial) {
-	list := s.listCalls()
-	listed := list.done
-	list.done = func(r at.Result) {
-		listed(r)
-		if r.OK() && s.list.occupied() && s.now.Sub(c.since) < clearPatience {
-			c.work.notBefore = s.now.Add(clearPause)
-			s.clearOthers(c, a)
-		} else {
-			s.prepareDial(c, a)
-		}
-	}
-	c.work.add(expand(s.dialect.HangUp, s.values, localTimeout)...)
-	c.work.add(list)
-}
-
-func (s *session) prepareDial(c *call, a core.Dial) {
-	s.enter(c, preparing)
-	if a.Kind == core.PlainEmergency {
-		c.transfer.unloaded = s.cfg.Sender == moduleSends // its modem runs in eCalls only
-	} else {
-		s.loadMSD(c, s.dialect.LoadMSD, a.MSD, a.Push)
-	}
-	steps := expand([...][]string{
-		core.ManualECall:    s.dialect.DialManual,
-		core.AutomaticECall: s.dialect.DialAutomatic,
-		core.PlainEmergency: s.dialect.DialPlain,
-	}[a.Kind], s.values, localTimeout)
-	last := len(steps) - 1
-	for _, st := range steps[:last] {
-		st.done = func(r at.Result) {
-			// The dial would go out without its category, unknown to core.
-			if s.warnRefused(st, r) && a.Kind != core.PlainEmergency && s.call == c {
-				c.placed = r
-				s.callOver(c)
-			}
-		}
-	}
-	s.makePlacing(c, steps[last], dialTimeout)
-	c.work.add(steps...)
-}
-
-func (s *session) answer(a core.Answer) {
-	if s.call != nil {
-		s.emit(core.CallEnded{Call: a.Call})
-		return
-	}
-	c := &call{id: a.Call, index: noIndex}
-	s.call = c
-	s.enter(c, preparing)
-	s.loadMSD(c, s.dialect.LoadMSD, a.MSD, false)
-	c.work.add(s.makePlacing(c, command("ATA", 0, nil), answerTimeout))
-}
-
-// makePlacing turns st into the step that dials or answers c.
-func (s *session) makePlacing(c *call, st *step, timeout time.Duration) *step {
-	giveUp := s.now.Add(dialBusyPatience)
-	st.Call, st.Timeout = true, timeout
-	st.started = func() {
-		s.enter(c, placing)
-		c.unregistered = !s.net.status.Registered()
-	}
-	st.done = func(r at.Result) {
-		switch {
-		case s.call != c:
-		case r.SIMBusy() && !c.hangingUp && s.now.Before(giveUp):
-			s.enter(c, preparing)
-			s.retry(&c.work, st, pollInterval)
-		default:
-			s.onPlaced(c, r)
-		}
-	}
-	return st
-}
-
-func (s *session) onPlaced(c *call, r at.Result) {
-	c.placed = r
-	s.enter(c, live)
-	s.list.pollAt = s.now
-	switch {
-	case c.hangingUp || c.connected:
-	case r.OK() && !c.outgoing:
-		s.onConnected(c)
-	case r.OK():
-	case refusal(r) || !c.outgoing && r.Final != at.NoResult:
-		s.callOver(c)
-	default:
-		s.hearEnd(c)
-	}
-}
-
-// refusal reports whether a dial was not even tried.
-func refusal(r at.Result) bool {
-	return r.Final == at.Error || r.Final == at.CMEError || r.Final == at.CMSError
-}
-
-func (s *session) abortPlacing(c *call) {
-	if p := s.callPort(); p != nil && c.phase == placing {
-		p.Abort(s.now)
-		p.Expire(s.now.Add(2 * lateResult))
-	}
-}
-
-// releasePort stops waiting for the result of a dial whose call has connected
-// or ended. Telit's modules may send none.
-func (s *session) releasePort(c *call) {
-	if p := s.callPort(); p != nil && c.phase == placing {
-		p.Expire(s.now.Add(lateResult))
-	}
-}
 
 func (s *session) adopt(a core.AdoptCall) {
 	found, kind := s.foundCall()
@@ -280,20 +137,6 @@ func (s *session) nextChore() *step {
 		return s.head(&s.setup)
 	}
 	return s.head(&s.chores)
-}
-
-func (s *session) nextToPlace(c *call) *step {
-	if c.phase == preparing && c.outgoing {
-		if !s.setup.empty() {
-			return s.head(&s.setup)
-		}
-		if s.net.radio >= radioLeaving && !c.radioTried {
-			st := s.switchRadio(radioOn)
-			st.started = func() { c.radioTried = true }
-			return st
-		}
-	}
-	return s.head(&c.work)
 }
 
 // superviseCall ends the waits of a call that no answer will end.

@@ -3,8 +3,6 @@ package modem
 import (
 	"time"
 
-	"go.uber.org/zap"
-
 	"github.com/eravd/eravd/internal/modem/at"
 	"github.com/eravd/eravd/internal/sms"
 )
@@ -43,35 +41,33 @@ type messaging struct {
 func (s *session) planMessaging() {
 	m := &s.sms
 	m.setupAt, m.setup = time.Time{}, script{}
-	giveUp := s.now.Add(busyPatience)
-	// setting tries each form until one is taken, and gives done its index or -1.
-	setting := func(done func(form int), forms ...string) {
-		form, st := 0, command(forms[0], simTimeout, nil)
-		st.done = func(r at.Result) {
-			switch {
-			case r.OK():
-				done(form)
-			case r.SIMBusy() && s.now.Before(giveUp):
-				s.retry(&m.setup, st, busyPause)
-			case form+1 < len(forms):
-				form++
-				st.Text = forms[form]
-				m.setup.insert(st)
-			default:
-				s.log.Debug("SMS setting refused", zap.String("command", st.Name()), zap.Stringer("result", r))
-				done(-1)
-			}
+	var indicates bool
+	s.smsSetting(func(form int) { m.pduMode = form == 0 }, "AT+CMGF=0")
+	s.smsSetting(func(int) {}, "AT+CSMS=0")
+	s.smsSetting(func(form int) { m.store = [...]string{"", "ME", "SM"}[form+1] }, `AT+CPMS="ME","ME","ME"`, `AT+CPMS="SM","SM","SM"`)
+	s.smsSetting(func(form int) { indicates = form >= 0 }, "AT+CNMI=2,1,0,0,0", "AT+CNMI=1,1,0,0,0")
+	s.smsSetting(func(int) { s.endMessagingSetup(m.pduMode && m.store != "" && indicates) }, "AT+CGSMS=1")
+}
+
+// smsSetting tries each form until one is taken, and gives done its index or -1.
+func (s *session) smsSetting(done func(form int), forms ...string) {
+	q, giveUp := &s.sms.setup, s.now.Add(busyPatience)
+	form, st := 0, command(forms[0], simTimeout, nil)
+	st.done = func(r at.Result) {
+		switch {
+		case r.OK():
+			done(form)
+		case r.SIMBusy() && s.now.Before(giveUp):
+			s.retry(q, st, busyPause)
+		case form+1 < len(forms):
+			form++
+			st.Text = forms[form]
+			q.insert(st)
+		default:
+			done(-1)
 		}
-		m.setup.add(st)
 	}
-	complete := true
-	setting(func(form int) { m.pduMode, complete = form == 0, form == 0 }, "AT+CMGF=0")
-	setting(func(int) {}, "AT+CSMS=0")
-	setting(func(form int) {
-		m.store, complete = [...]string{"", "ME", "SM"}[form+1], complete && form >= 0
-	}, `AT+CPMS="ME","ME","ME"`, `AT+CPMS="SM","SM","SM"`)
-	setting(func(form int) { complete = complete && form >= 0 }, "AT+CNMI=2,1,0,0,0", "AT+CNMI=1,1,0,0,0")
-	setting(func(int) { s.endMessagingSetup(complete) }, "AT+CGSMS=1")
+	q.add(st)
 }
 
 // endMessagingSetup has an incomplete set-up repeated: not every module says
