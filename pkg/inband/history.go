@@ -7,7 +7,7 @@ const (
 
 	// keptSamples reaches back over a whole sync frame from wherever in the
 	// newest frame it is found.
-	keptSamples    = (maxSyncFrames + 1) * FrameSamples
+	keptSamples    = (maxSyncFrames+1)*FrameSamples + groupSize
 	historySamples = keptSamples + 4*FrameSamples
 )
 

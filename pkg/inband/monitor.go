@@ -54,7 +54,7 @@ func (m *Monitor) process(in *Frame) {
 
 func (m *Monitor) handle(r *reading) {
 	wasReceiving, before := m.rx.receiving, m.rx.reception
-	if r.kind != EventUnreadable || !m.rx.begin(m.tables, r.preamble) {
+	if r.kind != EventUnreadable || !m.rx.begin(m.tables) {
 		m.events.add(r.event())
 		return
 	}

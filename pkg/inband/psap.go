@@ -105,7 +105,7 @@ func (p *PSAP) handle(r *reading) {
 			p.events.add(Event{Kind: EventPush, Sample: r.start, Inverted: r.inverted})
 		}
 	case psapAsking, psapReceiving:
-		if r.kind == EventUnreadable && p.rx.begin(p.tables, r.preamble) {
+		if r.kind == EventUnreadable && p.rx.begin(p.tables) {
 			p.state = psapReceiving
 			p.events.add(p.rx.reception.syncEvent())
 		}

@@ -49,7 +49,7 @@ type Tables struct {
 type modeTables struct {
 	sync    []int16
 	symbols [][]int16 // indexed by the three bits, the first most significant
-	bank    kernel.Bank
+	banks   [len(lineModels)]kernel.Bank
 	tone    toneDetector
 	frames  []frameRole // of one redundancy version
 }
@@ -121,7 +121,9 @@ func compile(d Description) *Tables {
 			t.words[code] = append(t.words[code], d.Downlink.Symbols[symbol]...)
 		}
 	}
-	t.wordBanks = [2]kernel.Bank{newBank(d.Downlink.Symbols[:8]), newBank(d.Downlink.Symbols[8:])}
+	for half := range t.wordBanks {
+		t.wordBanks[half] = newBank(d.Downlink.Symbols[8*half:][:8], 0, 0, lineModels[0])
+	}
 	return t
 }
 
@@ -176,7 +178,7 @@ func (t *Tables) compileMode(m *Modulation) modeTables {
 	if s := mode.symbols; up.SymbolLSBFirst {
 		s[0b001], s[0b100], s[0b011], s[0b110] = s[0b100], s[0b001], s[0b110], s[0b011]
 	}
-	mode.bank = newBank(mode.symbols)
+	mode.banks = matchedBanks(mode.symbols)
 
 	bit := 0
 	for _, segment := range m.Layout {
@@ -198,20 +200,6 @@ func (t *Tables) compileMode(m *Modulation) modeTables {
 }
 
 func (m *modeTables) symbolsPerFrame() int { return FrameSamples / len(m.symbols[0]) }
-
-// newBank scales eight waveforms to one energy, small enough that no
-// correlation overflows.
-func newBank(waveforms [][]int16) kernel.Bank {
-	const norm = 1024
-	bank := make(kernel.Bank, len(waveforms[0])/2)
-	for w, waveform := range waveforms {
-		scale := norm / math.Sqrt(float64(dot(waveform, waveform)))
-		for i, x := range waveform {
-			bank[i/2][w][i%2] = int16(math.Round(scale * float64(x)))
-		}
-	}
-	return bank
-}
 
 func dot(a, b []int16) (sum int64) {
 	b = b[:len(a)]

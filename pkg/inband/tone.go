@@ -32,16 +32,17 @@ func (d *toneDetector) power(x []int16) (share float64) {
 	return share
 }
 
-// modeOfTone reads the tone of the sync frame at start, or returns inDoubt.
-func (h *history) modeOfTone(t *Tables, start int64, inDoubt Mode) Mode {
+// modeOfTone reads the tone of the sync frame at start. In doubt it returns
+// Fast and false.
+func (h *history) modeOfTone(t *Tables, start int64) (Mode, bool) {
 	const leastShare = 0.05
 	x := h.from(start)
 	fast, robust := t.modes[Fast].tone.power(x), t.modes[Robust].tone.power(x)
 	switch {
 	case fast > max(toneMargin*robust, leastShare):
-		return Fast
+		return Fast, true
 	case robust > max(toneMargin*fast, leastShare):
-		return Robust
+		return Robust, true
 	}
-	return inDoubt
+	return Fast, false
 }

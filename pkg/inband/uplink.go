@@ -19,15 +19,20 @@ const (
 // uplink receives what the vehicle sends: pushes, and an MSD.
 type uplink struct {
 	scanner
-	latestMode Mode // of the latest preamble's tone
-	retrying   bool // a transfer has begun since the last MSD
+	tone     Mode // before the latest preamble
+	hasTone  bool
+	retrying bool // a transfer has begun since the last MSD
+
+	// unfiltered reaches back to the end of a sync frame from the moment at
+	// which no message is found after it.
+	unfiltered [(maxBodyFrames + 2) * FrameSamples]int16
 
 	receiving bool
 	reception reception
 	decoder   turbo.Decoder
 	// unconfirmed is what was added to the decoder for the bits since the last
 	// fragment, to be taken back if the timing proves to have slipped.
-	unconfirmed [rvBits]int16
+	unconfirmed [rvBits]int8
 }
 
 // reception is the progress of one transfer.
@@ -45,12 +50,9 @@ type reception struct {
 
 // hear takes a frame, and returns the reading of a preamble if one is ready.
 func (u *uplink) hear(t *Tables, in *Frame) (reading, bool) {
+	copy(u.unfiltered[copy(u.unfiltered[:], u.unfiltered[FrameSamples:]):], in[:])
 	if u.scan(t, in) {
-		inDoubt := Fast
-		if u.retrying {
-			inDoubt = Robust
-		}
-		u.latestMode = u.modeOfTone(t, u.latest.start, inDoubt)
+		u.tone, u.hasTone = u.modeOfTone(t, u.latest.start)
 	}
 	r, ok := u.next(t)
 	if r.score < readableScore {
@@ -59,14 +61,24 @@ func (u *uplink) hear(t *Tables, in *Frame) (reading, bool) {
 	return r, ok
 }
 
-// begin takes a preamble with no message after it for the start of an MSD. It
-// refuses one far weaker than a transfer that is going well: that is an echo.
-func (u *uplink) begin(t *Tables, sync preamble) bool {
-	if r := &u.reception; u.receiving && r.missing == 0 && sync.strength < r.sync.strength/3 {
+func (u *uplink) unfilteredFrom(position int64) []int16 {
+	return u.unfiltered[len(u.unfiltered)-int(u.received-position):]
+}
+
+// begin takes the latest preamble, which had no message after it, for the start
+// of an MSD. It refuses what may be a fragment, and does not give up a transfer
+// that is going well for a weak echo or for a preamble without a tone.
+func (u *uplink) begin(t *Tables) bool {
+	sync, mode := u.latest, u.tone
+	goingWell := u.receiving && u.reception.missing == 0
+	if goingWell && (!u.hasTone || sync.strength < u.reception.sync.strength/3) || !u.hasTone && !sync.whole {
 		return false
 	}
+	if !u.hasTone && u.retrying {
+		mode = Robust
+	}
 	u.receiving, u.retrying = true, true
-	u.reception = reception{sync: sync, mode: u.latestMode, position: sync.start + t.syncSamples}
+	u.reception = reception{sync: sync, mode: mode, position: sync.start + t.syncSamples}
 	u.decoder.Reset()
 	return true
 }
@@ -113,11 +125,11 @@ func (u *uplink) readFrame(t *Tables, role *frameRole) bool {
 	case arrived < 0:
 		return false
 	case role.kind == SegmentData:
-		if arrived < demodulatorReach {
+		if arrived < matchedTail {
 			return false
 		}
-		var buffer [maxFrameBits]int16
-		for _, value := range r.demodulate(&buffer, &t.modes[r.mode], &u.history, r.position, r.sync.negated) {
+		var buffer [maxFrameBits]int8
+		for _, value := range r.demodulate(&buffer, &t.modes[r.mode], u.unfilteredFrom(r.position-matchedLead), r.sync.negated) {
 			u.unconfirmed[r.bits%rvBits] = u.decoder.Add(t.slots[r.bits/rvBits][r.bits%rvBits], value)
 			r.bits++
 		}
@@ -158,14 +170,16 @@ func (u *uplink) track(t *Tables) {
 		}
 	}
 	r.confirmed = r.bits
+	u.decoder.Rewind() // out of any wrong answer that it has settled on
 	if r.missing++; moved || present.score() >= fragmentScore {
 		r.missing = 0
 		r.fragments++
 	}
 }
 
+// decode goes on from the iterations of the frame before, so that a marginal
+// block gets many without any frame taking long.
 func (u *uplink) decode(t *Tables) (msd [MSDSize]byte, ok bool) {
-	u.decoder.Rewind()
 	for range iterations {
 		if u.decoder.Iterate(t.code) > maxUnsettled {
 			continue

@@ -125,6 +125,29 @@ func (c *Comb) matchGeneric(dst *[Block]uint8, signs []uint8) {
 	}
 }
 
+// Lags is the number of neighbouring places that [Comb.Sum] tries.
+const Lags = 32
+
+// Sum correlates the comb with samples. dst[i] has the first pulse on src[i].
+func (c *Comb) Sum(dst *[Lags]int32, src []int16) {
+	src = src[:Lags+c.span]
+	if accelerated {
+		sumSIMD(dst, &src[0], &c.offsets[0], c.plus, len(c.offsets)-c.plus)
+		return
+	}
+	for i := 0; i < Lags; i += 4 {
+		var p, q, r, s int32
+		for k, offset := range c.offsets {
+			if k == c.plus {
+				p, q, r, s = -p, -q, -r, -s
+			}
+			x := (*[4]int16)(src[i+int(offset):])
+			p, q, r, s = p+int32(x[0]), q+int32(x[1]), r+int32(x[2]), s+int32(x[3])
+		}
+		dst[i], dst[i+1], dst[i+2], dst[i+3] = -p, -q, -r, -s
+	}
+}
+
 // Bank holds eight waveforms of an even length: element [k][w] is samples 2k
 // and 2k+1 of waveform w.
 type Bank [][8][2]int16

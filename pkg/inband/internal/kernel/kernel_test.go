@@ -40,6 +40,14 @@ func filled[T any](s source, n int) []T {
 
 func (s source) trellis() Trellis { return NewTrellis(9+2*s.IntN(4), 9+2*s.IntN(4)) }
 
+func (s source) comb() Comb {
+	pulses := []int8{1, -1}
+	for range s.IntN(126) {
+		pulses = append(pulses, int8(1-2*s.IntN(2)))
+	}
+	return NewComb(pulses, 1+s.IntN(30))
+}
+
 // kernels run each kernel on random input, and return all that it may write.
 var kernels = map[string]func(source) any{
 	"Filter": func(s source) any {
@@ -54,17 +62,19 @@ var kernels = map[string]func(source) any{
 		return dst
 	},
 	"Match": func(s source) any {
-		pulses := []int8{1, -1}
-		for range s.IntN(126) {
-			pulses = append(pulses, int8(1-2*s.IntN(2)))
-		}
-		comb := NewComb(pulses, 1+s.IntN(30))
+		comb := s.comb()
 		var signs []uint8
 		for _, x := range s.samples(Block + comb.span) {
 			signs = append(signs, uint8(1+min(max(x, -1), 1)))
 		}
 		var dst [2][Block]uint8
 		comb.Match(&dst[0], signs)
+		return dst
+	},
+	"Sum": func(s source) any {
+		comb := s.comb()
+		var dst [2][Lags]int32
+		comb.Sum(&dst[0], s.samples(Lags+comb.span))
 		return dst
 	},
 	"Correlate": func(s source) any {

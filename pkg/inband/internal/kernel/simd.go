@@ -14,6 +14,9 @@ func signsSIMD(dst *[Block]uint8, src *[Block]int16)
 func matchSIMD(dst *[Block]uint8, signs *uint8, offsets *uint16, plus, minus int)
 
 //go:noescape
+func sumSIMD(dst *[Lags]int32, src *int16, offsets *uint16, plus, minus int)
+
+//go:noescape
 func correlateSIMD(dst *[8]int32, n int, src *int16, stride int, bank *[8][2]int16, pairs int)
 
 //go:noescape

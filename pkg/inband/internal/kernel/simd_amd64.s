@@ -247,6 +247,53 @@ negative:
 	VZEROUPPER
 	RET
 
+// func sumSIMD(dst *[32]int32, src *int16, offsets *uint16, plus int, minus int)
+// Requires: AVX, AVX2
+TEXT ·sumSIMD(SB), NOSPLIT, $0-40
+	MOVQ  dst+0(FP), AX
+	MOVQ  src+8(FP), CX
+	MOVQ  offsets+16(FP), DX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	MOVQ  plus+24(FP), BX
+
+positive:
+	MOVWQZX   (DX), SI
+	VPMOVSXWD (CX)(SI*2), Y4
+	VPADDD    Y4, Y0, Y0
+	VPMOVSXWD 16(CX)(SI*2), Y4
+	VPADDD    Y4, Y1, Y1
+	VPMOVSXWD 32(CX)(SI*2), Y4
+	VPADDD    Y4, Y2, Y2
+	VPMOVSXWD 48(CX)(SI*2), Y4
+	VPADDD    Y4, Y3, Y3
+	ADDQ      $+2, DX
+	DECQ      BX
+	JNZ       positive
+	MOVQ      minus+32(FP), BX
+
+negative:
+	MOVWQZX   (DX), SI
+	VPMOVSXWD (CX)(SI*2), Y4
+	VPSUBD    Y4, Y0, Y0
+	VPMOVSXWD 16(CX)(SI*2), Y4
+	VPSUBD    Y4, Y1, Y1
+	VPMOVSXWD 32(CX)(SI*2), Y4
+	VPSUBD    Y4, Y2, Y2
+	VPMOVSXWD 48(CX)(SI*2), Y4
+	VPSUBD    Y4, Y3, Y3
+	ADDQ      $+2, DX
+	DECQ      BX
+	JNZ       negative
+	VMOVDQU   Y0, (AX)
+	VMOVDQU   Y1, 32(AX)
+	VMOVDQU   Y2, 64(AX)
+	VMOVDQU   Y3, 96(AX)
+	VZEROUPPER
+	RET
+
 // func correlateSIMD(dst *[8]int32, n int, src *int16, stride int, bank *[8][2]int16, pairs int)
 // Requires: AVX, AVX2
 TEXT ·correlateSIMD(SB), NOSPLIT, $0-48

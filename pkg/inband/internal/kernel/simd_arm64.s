@@ -135,6 +135,55 @@ negative:
 	VST1   [V8.B16, V9.B16], (R0)
 	RET
 
+// WEIGH adds the samples at the next offset, times V20.
+#define WEIGH \
+	MOVHU.P 2(R2), R5                          \
+	ADD     R5<<1, R1, R5                      \
+	VLD1    (R5), [V16.H8, V17.H8, V18.H8, V19.H8] \
+	SMLAL(20, 16, 0)                           \
+	SMLAL2(20, 16, 1)                          \
+	SMLAL(20, 17, 2)                           \
+	SMLAL2(20, 17, 3)                          \
+	SMLAL(20, 18, 4)                           \
+	SMLAL2(20, 18, 5)                          \
+	SMLAL(20, 19, 6)                           \
+	SMLAL2(20, 19, 7)
+
+// func sumSIMD(dst *[32]int32, src *int16, offsets *uint16, plus, minus int)
+//
+// V0..V7: the 32 sums. V16..V19: the samples under one pulse. V20: its sign.
+TEXT ·sumSIMD(SB), NOSPLIT, $0-40
+	MOVD  dst+0(FP), R0
+	MOVD  src+8(FP), R1
+	MOVD  offsets+16(FP), R2
+	MOVD  plus+24(FP), R3
+	MOVD  minus+32(FP), R4
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD  $1, R5
+	VDUP  R5, V20.H8
+
+positive:
+	WEIGH
+	SUB   $1, R3
+	CBNZ  R3, positive
+	VMOVI $255, V20.B16
+
+negative:
+	WEIGH
+	SUB  $1, R4
+	CBNZ R4, negative
+
+	VST1.P [V0.S4, V1.S4, V2.S4, V3.S4], 64(R0)
+	VST1   [V4.S4, V5.S4, V6.S4, V7.S4], (R0)
+	RET
+
 // func correlateSIMD(dst *[8]int32, n int, src *int16, stride int, bank *[8][2]int16, pairs int)
 //
 // V0, V1: a pair of samples of each waveform. V2, V3: the input's pair.

@@ -46,10 +46,10 @@ func (d *Decoder) Rewind() {
 
 // Add adds to a slot's soft value, which is positive for bit 0. It returns the
 // change made, which is less when the value saturates.
-func (d *Decoder) Add(slot uint16, value int16) int16 {
+func (d *Decoder) Add(slot uint16, value int8) int8 {
 	before := d.soft[slot]
 	d.soft[slot] = int16(min(max(int(before)+int(value), -kernel.MaxSoft), kernel.MaxSoft))
-	return d.soft[slot] - before
+	return int8(d.soft[slot] - before)
 }
 
 func (d *Decoder) stream(s Stream) *plane { return (*plane)(d.soft[int(s)*steps:]) }

@@ -20,6 +20,7 @@ func main() {
 	filter()
 	signs()
 	match()
+	sum()
 	correlate()
 	forward()
 	backward()
@@ -152,6 +153,30 @@ func match() {
 	}
 	repeat("positive", plus, pulse(VPADDB))
 	repeat("negative", minus, pulse(VPSUBB))
+	for i, sum := range sums {
+		VMOVDQU(sum, dst.Offset(i*vector))
+	}
+	done()
+}
+
+func sum() {
+	TEXT("sumSIMD", NOSPLIT, "func(dst *[32]int32, src *int16, offsets *uint16, plus, minus int)")
+	dst, src, offsets := pointer("dst"), pointer("src"), pointer("offsets")
+	sums := [...]reg.VecVirtual{zero(), zero(), zero(), zero()}
+	pulse := func(op func(...Op)) func() {
+		return func() {
+			offset := GP64()
+			MOVWQZX(offsets, offset)
+			for i, sum := range sums {
+				wide := YMM()
+				VPMOVSXWD(src.Idx(offset, 2).Offset(i*vector/2), wide)
+				op(wide, sum, sum)
+			}
+			advance(offsets, 2)
+		}
+	}
+	repeat("positive", integer("plus"), pulse(VPADDD))
+	repeat("negative", integer("minus"), pulse(VPSUBD))
 	for i, sum := range sums {
 		VMOVDQU(sum, dst.Offset(i*vector))
 	}
