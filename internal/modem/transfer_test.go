@@ -59,12 +59,8 @@ func TestModuleEventsBecomeSteps(t *testing.T) {
 		r.connect(1)
 		r.inject("#ECALLEV:11", "#ECALLEV:0", "#ECALLEV:16", "#ECALLEV:0", "#ECALLEV:1", "#ECALLEV:2,0", "#ECALLEV:12",
 			"#ECALLEV:0", "#ECALLEV:7", "#ECALLEV:2,1")
-		for _, step := range []core.TransferStep{
-			core.TransferStarted, core.TransferLinkAck, core.TransferAppAck, core.TransferVoiceFree,
-			core.TransferStarted, core.TransferFailed, core.TransferClearDown,
-		} {
-			expect(r, time.Second, core.Transfer{Call: 1, Step: step})
-		}
+		r.expectSteps(core.TransferStarted, core.TransferLinkAck, core.TransferAppAck, core.TransferVoiceFree,
+			core.TransferStarted, core.TransferFailed, core.TransferClearDown)
 	})
 }
 
