@@ -1,0 +1,203 @@
+// Package audio is the actor of a call's sound. It runs the in-band modem on
+// the line, which is the call's PCM, and connects the line to the cabin.
+//
+// The line's capture is the clock: each frame read is answered with one to the
+// line and one to the loudspeaker. Goroutines of their own wait on the devices.
+package audio
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/pkg/inband"
+)
+
+// Config is how the actor treats its devices.
+type Config struct {
+	// Tables are those of the in-band modem.
+	Tables *inband.Tables
+	// ProbeLine has the line tried between calls, as the cabin always is. Leave
+	// it off for a modem whose PCM device exists only in a call.
+	ProbeLine bool
+}
+
+// Actor owns the line and the cabin.
+type Actor struct {
+	config      Config
+	line, cabin Device
+	emit        core.Emit
+	log         *zap.Logger
+
+	lineAlarm, cabinAlarm alarm
+	tasks                 sync.WaitGroup
+
+	epoch      time.Time
+	aliveUntil atomic.Int64 // as a time.Duration after epoch
+
+	mu      sync.Mutex
+	actions []core.AudioAction
+	wake    chan struct{}
+}
+
+// New returns the actor of two devices, either of which may be none.
+func New(config Config, line, cabin Device, emit core.Emit, log *zap.Logger) *Actor {
+	return &Actor{
+		config: config, line: line, cabin: cabin, emit: emit, log: log,
+		lineAlarm:  alarm{emit: emit, state: core.FaultChanged{Fault: core.FaultLineAudio}},
+		cabinAlarm: alarm{emit: emit, state: core.FaultChanged{Fault: core.FaultCabinAudio}},
+		epoch:      time.Now(), wake: make(chan struct{}, 1),
+	}
+}
+
+// Do queues an action.
+func (a *Actor) Do(action core.AudioAction) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if endsCall(action) {
+		a.actions = nil
+	}
+	a.actions = append(a.actions, action)
+	select {
+	case a.wake <- struct{}{}:
+	default:
+	}
+}
+
+func endsCall(action core.AudioAction) bool {
+	switch action.(type) {
+	case core.StartAudio, core.StopAudio:
+		return true
+	}
+	return false
+}
+
+// nextAction returns nil if there is none.
+func (a *Actor) nextAction() (action core.AudioAction) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if len(a.actions) > 0 {
+		action, a.actions = a.actions[0], a.actions[1:]
+	}
+	return action
+}
+
+// LineAlive reports whether the present call's PCM arrived in the last second.
+// It is safe for concurrent use.
+func (a *Actor) LineAlive() bool { return time.Since(a.epoch) < time.Duration(a.aliveUntil.Load()) }
+
+// Run serves calls until ctx ends. It never fails: it retries both devices, and
+// raises and clears their faults, by itself.
+func (a *Actor) Run(ctx context.Context) error {
+	defer a.tasks.Wait()
+	var next core.AudioAction
+	var probeDelay time.Duration
+	for ctx.Err() == nil {
+		if start, ok := next.(core.StartAudio); ok {
+			next = a.serveCall(ctx, start)
+			probeDelay = probePeriodFaulty // a redial may follow
+		} else {
+			next = a.idle(ctx, probeDelay)
+		}
+	}
+	return nil
+}
+
+// idle probes the devices, and returns the action that starts a call.
+func (a *Actor) idle(ctx context.Context, probeDelay time.Duration) core.AudioAction {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	results := make(chan probeResult)
+	if a.line.configured() && a.config.ProbeLine {
+		a.tasks.Go(func() { keepProbing(ctx, a.line, &a.lineAlarm, probeDelay, results) })
+	}
+	if a.cabin.configured() {
+		a.tasks.Go(func() { keepProbing(ctx, a.cabin, &a.cabinAlarm, probeDelay, results) })
+	}
+	for {
+		for action := a.nextAction(); action != nil; action = a.nextAction() {
+			if _, ok := action.(core.StartAudio); ok {
+				return action
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-a.wake:
+		case r := <-results:
+			r.alarm.set(r.err)
+		}
+	}
+}
+
+// serveCall runs a call, and returns the action that ends it.
+func (a *Actor) serveCall(ctx context.Context, start core.StartAudio) core.AudioAction {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	c := a.begin(ctx, start)
+	defer a.end(c)
+	checks := time.NewTicker(checkPeriod)
+	defer checks.Stop()
+	for {
+		for action := a.nextAction(); action != nil; action = a.nextAction() {
+			if endsCall(action) {
+				return action
+			}
+			if err := c.apply(action); err != nil {
+				a.log.Error("keeping the earlier MSD", zap.Error(err))
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-a.wake:
+		case c.frames.line = <-c.line.in:
+			a.aliveUntil.Store(int64(time.Since(a.epoch) + time.Second))
+			c.step()
+		case <-checks.C:
+			a.check(c)
+		}
+	}
+}
+
+func (a *Actor) begin(ctx context.Context, start core.StartAudio) *call {
+	c := newCall(start.Call, a.emit)
+	if start.MSD != nil {
+		if err := c.startModem(a.config.Tables, start.MSD, start.Push); err != nil {
+			c.fail()
+			a.log.Error("cannot send the MSD in-band", zap.Error(err))
+		}
+	}
+	if !a.line.configured() {
+		c.fail()
+		return c
+	}
+	c.line.start(ctx, a.line, &a.tasks)
+	c.cabin.start(ctx, a.cabin, &a.tasks)
+	return c
+}
+
+func (a *Actor) check(c *call) {
+	if !a.line.configured() {
+		return
+	}
+	if verdict, err := c.line.check(); verdict {
+		if a.lineAlarm.set(err); err != nil {
+			c.fail()
+		}
+	}
+	if verdict, err := c.cabin.check(); verdict && a.cabin.configured() {
+		a.cabinAlarm.set(err)
+	}
+}
+
+func (a *Actor) end(c *call) {
+	a.aliveUntil.Store(0)
+	if a.line.configured() {
+		a.log.Info("call audio ended", c.totals()...)
+	}
+}
