@@ -35,9 +35,10 @@
 
       kind: "triggered", "trigger-ignored", "resumed" (after a restart),
         "msd-stored", "registered", "dialling", "alerting", "dial-failed",
-        "call-back", "connected", "msd-sending", "msd-delivered", "msd-accepted",
-        "msd-failed", "msd-abandoned", "voice-open", "dropped", "cancelled",
-        "gave-up", "ended", "operator-command", "sms-rejected", "deregistered"
+        "call-back", "connected", "msd-sending", "link-ack" (the PSAP's modem has
+        the MSD), "msd-delivered", "msd-failed", "sms-failed",
+        "msd-abandoned", "voice-open", "dropped", "cancelled", "gave-up", "ended",
+        "operator-command", "sms-rejected", "deregistered"
       detail: for people; may be empty
     -->
     <signal name="Step">
