@@ -16,8 +16,10 @@ type inbandCommands struct {
 type inbandCommand struct {
 	TablesFile string `name:"tables" placeholder:"F" help:"Use this tables file, not the built-in provisional tables."`
 
-	IVS  inbandIVSCommand  `cmd:"" name:"ivs" help:"Be the vehicle's modem: S16LE at 8 kHz from stdin to stdout, events on stderr."`
-	PSAP inbandPSAPCommand `cmd:"" name:"psap" help:"Be the PSAP's modem: S16LE at 8 kHz from stdin to stdout, events on stderr."`
+	IVS         inbandIVSCommand         `cmd:"" name:"ivs" help:"Be the vehicle's modem: S16LE at 8 kHz from stdin to stdout, events on stderr."`
+	PSAP        inbandPSAPCommand        `cmd:"" name:"psap" help:"Be the PSAP's modem: S16LE at 8 kHz from stdin to stdout, events on stderr."`
+	Campaign    inbandCampaignCommand    `cmd:"" help:"Play many calls over voice channels, and print the transfer times."`
+	FalseAlarms inbandFalseAlarmsCommand `cmd:"" help:"Play speech, tones and noise to the modems, and count what they take for signal."`
 	inbandFileCommands
 }
 

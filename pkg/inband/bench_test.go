@@ -1,7 +1,6 @@
 package inband
 
 import (
-	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -9,30 +8,6 @@ import (
 	"github.com/eravd/eravd/internal/bench"
 	"github.com/eravd/eravd/pkg/inband/internal/kernel"
 )
-
-func noiseFrames(seed uint64, n int, rms float64) []Frame {
-	random := rand.New(rand.NewPCG(seed, 0))
-	frames := make([]Frame, n)
-	for i := range frames {
-		for j := range frames[i] {
-			frames[i][j] = int16(min(max(random.NormFloat64()*rms, -32768), 32767))
-		}
-	}
-	return frames
-}
-
-// hopelessTransfer is a whole transfer whose data is noise, so that every
-// decoding runs all its iterations and fails.
-func hopelessTransfer(t *Tables) []Frame {
-	frames := transferOf(t, testMSD(1), Fast)
-	roles, noise := t.modes[Fast].frames, noiseFrames(1, len(frames), 3000)
-	for n := t.syncFrames(); n < len(frames); n++ {
-		if roles[(n-t.syncFrames())%len(roles)].kind == SegmentData {
-			frames[n] = noise[n]
-		}
-	}
-	return frames
-}
 
 // meanDots returns the dots a frame of playing frames to a fresh modem.
 func meanDots(frames []Frame, reset func(), process func(in, out *Frame) []Event) float64 {

@@ -15,6 +15,9 @@ type downlink struct {
 	heardUntil int64
 }
 
+// kindIgnored is a message that keeps the lock, and counts for nothing else.
+const kindIgnored EventKind = 0
+
 // run is a series of equal messages. One lost message does not break it.
 type run struct {
 	kind  EventKind
@@ -27,7 +30,7 @@ type run struct {
 // receive takes a frame. It returns a message only while locked.
 func (d *downlink) receive(t *Tables, in *Frame) (reading, bool) {
 	if d.scan(t, in) {
-		d.heard(t, d.latest.start)
+		d.expectSignal(t, d.latest.start)
 	}
 	r, ok := d.next(t)
 	ok = ok && d.admit(t, &r)
@@ -38,14 +41,16 @@ func (d *downlink) receive(t *Tables, in *Frame) (reading, bool) {
 		return r, false
 	}
 	d.due, d.misses = r.start+t.messageSamples(), 0
-	d.heard(t, r.start)
+	if d.locked || d.cadence.count > 1 || r.score >= readableScore {
+		d.expectSignal(t, d.due)
+	}
 	d.count(t, &r)
 	return r, d.locked
 }
 
-// heard expects modem signal until the next message has had time to be read.
-func (d *downlink) heard(t *Tables, start int64) {
-	d.heardUntil = start + t.messageSamples() + t.fieldsEnd() + 2*FrameSamples
+// expectSignal counts the line as busy until a message at start has been read.
+func (d *downlink) expectSignal(t *Tables, start int64) {
+	d.heardUntil = max(d.heardUntil, start+t.fieldsEnd()+2*FrameSamples)
 }
 
 // admit decides whether a preamble and its reading are the PSAP's.
@@ -65,7 +70,7 @@ func (d *downlink) admit(t *Tables, r *reading) bool {
 	if readable {
 		d.inverted = r.inverted
 	} else if r.inverted != d.inverted {
-		r.kind = 0 // in time, but with a sign that makes it nothing we know
+		r.kind = kindIgnored // in time, but with a sign that makes it nothing we know
 	}
 	return true
 }
@@ -93,8 +98,8 @@ func (d *downlink) running(t *Tables, start int64) bool {
 
 func (d *downlink) count(t *Tables, r *reading) {
 	running := d.running(t, r.start)
-	if r.kind == 0 || r.kind == EventUnreadable && running && d.run.kind != EventUnreadable {
-		r.kind = 0
+	if r.kind == kindIgnored || r.kind == EventUnreadable && running && d.run.kind != EventUnreadable {
+		r.kind = kindIgnored
 		return
 	}
 	if !running || r.kind != d.run.kind || r.value != d.run.value {

@@ -41,7 +41,8 @@ const (
 	EventRestarted
 	// EventACK (IVS, Monitor): the link-layer acknowledgement.
 	EventACK
-	// EventHLACK (IVS, Monitor; Value): the higher-layer acknowledgement.
+	// EventHLACK (IVS, Monitor; Value): the higher-layer acknowledgement. The
+	// IVS reports it once, and again only if the PSAP changes the value.
 	EventHLACK
 	// EventPush (PSAP, Monitor): the vehicle asks to be asked.
 	EventPush

@@ -10,8 +10,10 @@ import (
 	"github.com/eravd/eravd/pkg/inband/internal/turbo"
 )
 
+func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 7)) }
+
 func testMSD(seed uint64) (msd [MSDSize]byte) {
-	random := rand.New(rand.NewPCG(seed, 7))
+	random := seeded(seed)
 	for i := range msd {
 		msd[i] = byte(random.Uint32())
 	}
@@ -134,4 +136,28 @@ func names(events []Event) string {
 		list = append(list, name(e))
 	}
 	return strings.Join(list, " ")
+}
+
+func noiseFrames(seed uint64, n int, rms float64) []Frame {
+	random := seeded(seed)
+	frames := make([]Frame, n)
+	for i := range frames {
+		for j := range frames[i] {
+			frames[i][j] = int16(min(max(random.NormFloat64()*rms, -32768), 32767))
+		}
+	}
+	return frames
+}
+
+// hopelessTransfer is a whole transfer whose data is noise, so that every
+// decoding runs all its iterations and fails.
+func hopelessTransfer(t *Tables) []Frame {
+	frames := transferOf(t, testMSD(1), Fast)
+	roles, noise := t.modes[Fast].frames, noiseFrames(1, len(frames), 3000)
+	for n := t.syncFrames(); n < len(frames); n++ {
+		if roles[(n-t.syncFrames())%len(roles)].kind == SegmentData {
+			frames[n] = noise[n]
+		}
+	}
+	return frames
 }

@@ -44,6 +44,8 @@ type transfer struct {
 	staleStarts int // still to be overlooked
 	awaitsACK   bool
 	awaitsHLACK bool
+	hasHLACK    bool
+	hlack       HLACK // the last reported
 }
 
 // NewIVS returns an idle modem with no MSD.
@@ -131,8 +133,9 @@ func (v *IVS) handle(r *reading) {
 			v.acknowledged(r)
 		}
 	case EventHLACK:
-		if tr.awaitsHLACK && (run.clear >= counts.AcceptHLACKs || run.count >= counts.AcceptPoorHLACKs) {
-			tr.awaitsHLACK = false
+		first := tr.awaitsHLACK && (run.clear >= counts.AcceptHLACKs || run.count >= counts.AcceptPoorHLACKs)
+		if changed := tr.hasHLACK && r.value != tr.hlack && run.clear >= counts.AcceptHLACKs; first || changed {
+			tr.awaitsHLACK, tr.hasHLACK, tr.hlack = false, true, r.value
 			v.acknowledged(r)
 		}
 	default:

@@ -108,6 +108,10 @@ func (p *PSAP) handle(r *reading) {
 		if r.kind == EventUnreadable && p.rx.begin(p.tables) {
 			p.state = psapReceiving
 			p.events.add(p.rx.reception.syncEvent())
+		} else if r.kind == EventPush && p.state == psapReceiving && p.rx.reception.fragments == 0 {
+			// What passed for an MSD was a push whose code was lost.
+			p.state, p.rx.receiving = psapAsking, false
+			p.events.add(p.rx.reception.event(EventFailed, r.start))
 		}
 	case psapAnswering:
 	}

@@ -145,6 +145,9 @@ func (u *uplink) readFrame(t *Tables, role *frameRole) bool {
 // track follows the timing by the fragment that ends with the current frame.
 func (u *uplink) track(t *Tables) {
 	r, p := &u.reception, &t.d.Preamble
+	if abs(u.latest.start+t.syncSamples-r.position-FrameSamples) <= slipReach && u.latest != r.sync {
+		return // the end of a whole preamble lies here, and would pass for the fragment
+	}
 	signs := t.signs[pulseCount-p.pulsesInLast(t.d.Uplink.FragmentSamples):]
 	firstPulse := r.position + FrameSamples - (t.syncSamples - t.lastPulse) - int64((len(signs)-1)*p.Spacing)
 	x := u.from(firstPulse - slipReach)
@@ -185,7 +188,7 @@ func (u *uplink) decode(t *Tables) (msd [MSDSize]byte, ok bool) {
 			continue
 		}
 		var block turbo.Block
-		u.decoder.Decide(&block)
+		u.decoder.Decide(t.code, &block)
 		if msd, ok = t.d.Coding.unpack(&block); ok {
 			break
 		}

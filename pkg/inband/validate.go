@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -13,12 +12,13 @@ import (
 )
 
 const (
-	maxSourceBytes    = 4096
-	maxCount          = 100
-	maxSegments       = 32
-	maxSegmentFrames  = 100
-	minFragmentPulses = 15
-	minToneSamples    = 64
+	maxSourceBytes     = 4096
+	maxCount           = 100
+	maxSegments        = 32
+	maxSegmentFrames   = 100
+	minFragmentPulses  = 15
+	maxFragmentSamples = 10 * FrameSamples // so that the search for it stays within the history
+	minToneSamples     = 64
 )
 
 // validate returns the first mistake. Each step may rely on those before it.
@@ -194,9 +194,8 @@ func (d *Downlink) validate(p *Preamble) error {
 }
 
 func (u *Uplink) validate(p *Preamble, toneSamples int) error {
-	if u.FragmentSamples < 0 || u.FragmentSamples > p.Samples || p.pulsesInLast(u.FragmentSamples) < minFragmentPulses {
-		return fmt.Errorf("fragment_samples: is %d; must be within the preamble and hold at least %d pulses",
-			u.FragmentSamples, minFragmentPulses)
+	if n, most := u.FragmentSamples, min(p.Samples, maxFragmentSamples); n < 0 || n > most || p.pulsesInLast(n) < minFragmentPulses {
+		return fmt.Errorf("fragment_samples: is %d; must be at most %d and hold at least %d pulses", n, most, minFragmentPulses)
 	}
 	if err := cmp.Or(u.Levels.validate(),
 		within("fast", u.Fast.validate(toneSamples, u.FragmentSamples)),
@@ -228,7 +227,7 @@ func (m *Modulation) validate(toneSamples, fragmentSamples int) error {
 		switch s.Kind {
 		case SegmentSilence, SegmentData:
 		case SegmentFragment:
-			least = int(math.Ceil(float64(fragmentSamples) / FrameSamples))
+			least = (fragmentSamples + FrameSamples - 1) / FrameSamples
 		default:
 			return fmt.Errorf("layout[%d].kind: is %.40q; must be silence, data or fragment", i, s.Kind)
 		}

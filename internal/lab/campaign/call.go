@@ -15,8 +15,8 @@ const (
 
 	// giveUp is the limit for START to be read, and T7 for the transfer.
 	giveUp = 20 * time.Second
-	// DelaySpread is how far either way a call's delay lies from its cell's.
-	DelaySpread = 20 * time.Millisecond
+	// delaySpread is how far either way a call's delay lies from its cell's.
+	delaySpread = 20 * time.Millisecond
 )
 
 // Cell is the conditions of a set of calls, the same in both directions.
@@ -37,13 +37,12 @@ type outcome struct {
 	delivered, wrong bool
 	// transfer runs from the IVS's first sync sample to the end of the frame in
 	// which the PSAP has the MSD.
-	transfer time.Duration
-	gotHLACK bool
-	hlack    inband.HLACK
+	transfer                        time.Duration
+	gotHLACK, wrongHLACK, clearDown bool
 }
 
 func (c Cell) open(random *rand.Rand) (*channel.Channel, error) {
-	spread := min(DelaySpread, c.Delay)
+	spread := min(delaySpread, c.Delay)
 	delay := c.Delay - spread + time.Duration(random.Int64N(int64(2*spread)+1))
 	return channel.New(channel.Config{
 		Codec: c.Codec, DTX: c.DTX, Loss: c.Loss, Delay: int(delay * inband.SampleRate / time.Second),
@@ -81,13 +80,15 @@ func (c Cell) play(tables *inband.Tables, random *rand.Rand) (outcome, error) {
 	var o outcome
 	var signal inband.Frame // goes round: PSAP, downlink, IVS, uplink
 	var started time.Duration
-	for now, end := time.Duration(0), giveUp; now < end && !o.gotHLACK; now += frameTime {
+	for now, end := time.Duration(0), giveUp; now < end; now += frameTime {
 		down.Process(&signal, &signal)
 		for _, e := range ivs.Process(&signal, &signal) {
 			if e.Kind == inband.EventStarted && !o.delivered {
 				started, end = now, now+giveUp
 			} else if e.Kind == inband.EventHLACK {
-				o.gotHLACK, o.hlack = true, e.Value
+				o.gotHLACK = true
+				o.wrongHLACK = o.wrongHLACK || e.Value != 0
+				o.clearDown = o.clearDown || e.Value.ClearDown()
 			}
 		}
 		up.Process(&signal, &signal)
@@ -97,7 +98,7 @@ func (c Cell) play(tables *inband.Tables, random *rand.Rand) (outcome, error) {
 			}
 		}
 		if o.delivered && psap.Sending() {
-			end = now + c.Delay + time.Second
+			end = now + c.Delay + 10*frameTime // until the last HL-ACK is read
 		}
 	}
 	return o, nil

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"context"
+	"fmt"
 	"math/rand/v2"
 	"runtime"
 	"sync"
@@ -29,7 +30,7 @@ type Result struct {
 }
 
 // Mean is the mean transfer time of the MSDs that arrived.
-func (r *Result) Mean() time.Duration { return r.total / time.Duration(max(r.Delivered, 1)) }
+func (r Result) Mean() time.Duration { return r.total / time.Duration(max(r.Delivered, 1)) }
 
 func (r *Result) add(o outcome) {
 	count := func(n *int, happened bool) {
@@ -41,8 +42,8 @@ func (r *Result) add(o outcome) {
 	count(&r.Delivered, o.delivered)
 	count(&r.Wrong, o.wrong)
 	count(&r.MissedHLACKs, o.delivered && !o.gotHLACK)
-	count(&r.WrongHLACKs, o.hlack != 0)
-	count(&r.ClearDowns, o.hlack.ClearDown())
+	count(&r.WrongHLACKs, o.wrongHLACK)
+	count(&r.ClearDowns, o.clearDown)
 	r.total += o.transfer
 	r.Max = max(r.Max, o.transfer)
 }
@@ -67,28 +68,35 @@ func (c Campaign) Run(ctx context.Context) ([]Result, error) {
 		}
 		results[i].Cell = cell
 	}
+	return results, inParallel(ctx, len(c.Cells)*c.Calls, c.Progress, func(n int) (outcome, error) {
+		return c.Cells[n/c.Calls].play(c.Tables, rand.New(rand.NewPCG(c.Seed, uint64(n%c.Calls))))
+	}, func(n int, o outcome) { results[n/c.Calls].add(o) })
+}
+
+// inParallel does jobs 0 to total-1, and collects their outcomes one at a time.
+func inParallel[T any](ctx context.Context, total int, progress func(done, total int),
+	job func(n int) (T, error), collect func(n int, outcome T)) error {
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	var mu sync.Mutex
-	done, total := 0, len(c.Cells)*c.Calls
+	done := 0
 	for n := 0; n < total && running.Err() == nil; n++ {
 		group.Go(func() error {
-			cell, call := n/c.Calls, n%c.Calls
-			o, err := c.Cells[cell].play(c.Tables, rand.New(rand.NewPCG(c.Seed, uint64(call))))
+			outcome, err := job(n)
 			if err != nil {
 				return err
 			}
 			mu.Lock()
 			defer mu.Unlock()
-			results[cell].add(o)
-			if done++; c.Progress != nil {
-				c.Progress(done, total)
+			collect(n, outcome)
+			if done++; progress != nil {
+				progress(done, total)
 			}
 			return nil
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return nil, err
+	if err := group.Wait(); err != nil || done == total {
+		return err
 	}
-	return results, ctx.Err()
+	return fmt.Errorf("stopped after %d of %d: %w", done, total, context.Cause(ctx))
 }

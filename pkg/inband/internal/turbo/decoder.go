@@ -69,25 +69,25 @@ func (d *Decoder) Iterate(c *Code) (unsettled int) {
 	for step := Bits; step < Bits+TailBits; step++ {
 		d.input[place(step)] = d.soft[Slot(Input2, step)]
 	}
-	first := d.extrinsic
 	d.pass(c, d.stream(Parity2), &d.edges[1])
 	for step := Bits; step < steps; step++ {
-		d.extrinsic[place(step)] = 0 // the tails are not shared
+		d.extrinsic[place(step)] = 0 // the tails are not shared,
+		d.input[place(step)] = 1     // and count as settled
 	}
 
 	for p, from := range &c.toFirst {
-		own := systematic[p] + first[p]
-		before, after := own+d.prior[p], own+d.extrinsic[from]
-		d.prior[p], d.input[p] = d.extrinsic[from], after
+		before, after := d.input[from]+d.prior[p], d.input[from]+d.extrinsic[from]
+		d.prior[p] = d.extrinsic[from]
 		unsettled += int(uint32(int32(before)*int32(after)-1) >> 31)
 	}
 	return unsettled
 }
 
 // Decide writes the bits as the last iteration saw them.
-func (d *Decoder) Decide(dst *Block) {
-	for step := range dst {
-		dst[step] = uint8(uint16(d.input[place(step)]) >> 15)
+func (d *Decoder) Decide(c *Code, dst *Block) {
+	for step, bit := range &c.interleaver {
+		p := place(step)
+		dst[bit] = uint8(uint16(d.input[p]+d.extrinsic[p]) >> 15)
 	}
 }
 
