@@ -134,6 +134,8 @@ func TestCommands(t *testing.T) {
 		story("R-9.2.3 nor where the maker forbids it",
 			afterCall, ordered(0x0223, []byte("1"), set), wantOutcomes(illegal), wantCount[ParameterCommand](0),
 		).given(func(s *Settings) { s.Operator.MaySet = false }),
+		story("a reply is tried three times",
+			afterCall, orderLeave, repeat(3, smsFails), wantOutcomes(ok, ok, ok), wantNetwork(false)),
 		story("an unknown command is refused", afterCall, ordered(0x0199, nil), wantOutcomes(illegal)),
 		story("a malformed argument is an error", afterCall, ordered(egts.CodeECallRequest, []byte{7}),
 			wantOutcomes(egts.OutcomeError), wait(time.Minute), wantCount[Dial](1)),

@@ -16,6 +16,8 @@ const (
 	smsRoom = 10 * time.Second
 	// maxReplies bounds what the operator's commands can queue.
 	maxReplies = 16
+	// replyTries gets a reply past a modem that had to be reset.
+	replyTries = 3
 )
 
 // smsQueue sends one SMS at a time: stored MSDs, oldest first, then replies.
@@ -29,18 +31,20 @@ type smsQueue struct {
 	packets uint16
 }
 
-// A reply answers a command. It is sent once, and does not outlive the daemon.
+// A reply answers a command. It does not outlive the daemon.
 type reply struct {
 	to   string
 	data []byte
 	// afterCall marks a requested MSD (GOST R 54620 7.5.3.36).
 	afterCall bool
+	failures  int
 }
 
 // A flight is the SMS that the modem has in hand.
 type flight struct {
 	id     SMSID
 	record *record // nil for a reply
+	reply  reply
 	failAt time.Time
 }
 
@@ -127,7 +131,7 @@ func (m *Machine) sendSMS() {
 		message = reply{to: m.settings.SMSNumber, data: m.msdPacket(r.MSD)}
 	} else {
 		i := m.dueReply()
-		message = q.replies[i]
+		message, q.flight.reply = q.replies[i], q.replies[i]
 		q.replies = slices.Delete(q.replies, i, i+1)
 	}
 	m.do(SendSMS{ID: q.lastID, To: message.to, Data: message.data})
@@ -142,10 +146,9 @@ func (m *Machine) smsResult(e SMSResult) {
 	m.sms.flight = nil
 	r := f.record
 	switch {
+	case r == nil && !e.Sent:
+		m.replyFailed(f.reply)
 	case r == nil || r.Delivery != Pending:
-		if !e.Sent {
-			m.report(StepSMSFailed, "a reply to the operator")
-		}
 	case e.Sent:
 		m.delivered(r, DeliveredBySMS)
 	case r.SMSFailures >= m.settings.Retries:
@@ -157,6 +160,13 @@ func (m *Machine) smsResult(e SMSResult) {
 		r.SendAt, r.dirty = m.after(m.settings.RetryInterval), true
 		r.missedNetwork = m.registration != Registered
 		m.report(StepSMSFailed, fmt.Sprintf("the MSD is tried again in %v", m.settings.RetryInterval))
+	}
+}
+
+func (m *Machine) replyFailed(r reply) {
+	m.report(StepSMSFailed, "a reply to the operator")
+	if r.failures++; r.failures < replyTries {
+		m.sms.replies, m.sms.waitUntil = slices.Insert(m.sms.replies, 0, r), time.Time{}
 	}
 }
 

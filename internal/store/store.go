@@ -16,8 +16,11 @@ import (
 // Clock tells the time for the stamp that every file carries.
 type Clock func() (core.Now, Boot)
 
-// stuckAfter is how long a write may take before it counts as a fault.
-const stuckAfter = 5 * time.Second
+const (
+	// stuckAfter is how long a write may take before it counts as a fault.
+	stuckAfter = 5 * time.Second
+	retryPause = 5 * time.Second
+)
 
 // Actor owns the disk.
 type Actor struct {
@@ -91,15 +94,19 @@ func (a *Actor) queued() []*job {
 	return slices.Clone(a.jobs)
 }
 
-// Run writes until ctx ends, and then what is still queued. It returns an
-// error when a write fails, and keeps that job for the next Run.
+// Run writes until ctx ends, and then what is still queued. It raises the fault
+// for a failed write itself, and goes on: a call must not sit out a back-off to
+// learn that its MSD cannot be stored.
 func (a *Actor) Run(ctx context.Context) error {
 	for {
+		var retry <-chan time.Time
 		if err := a.drain(); err != nil {
-			return err
+			a.emit(core.FaultChanged{Fault: core.FaultStore, Active: true, Detail: err.Error()})
+			retry = time.After(retryPause)
 		}
 		select {
 		case <-a.wake:
+		case <-retry:
 		case <-ctx.Done():
 			return a.drain()
 		}

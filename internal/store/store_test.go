@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"os"
 	"path/filepath"
@@ -41,9 +40,7 @@ func fullRecord(id core.RecordID) core.Record {
 func flush(disk Disk, loaded Contents, work func(*Actor)) (events []core.Event, err error) {
 	a := New(disk, loaded, fixedClock, func(e core.Event) { events = append(events, e) })
 	work(a)
-	ctx, cancel := context.WithCancel(context.Background())
-	cancel()
-	err = a.Run(ctx)
+	err = a.drain()
 	return events, err
 }
 

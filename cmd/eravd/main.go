@@ -1,0 +1,88 @@
+// Command eravd is the in-vehicle emergency call daemon.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/alecthomas/kong"
+	systemd "github.com/coreos/go-systemd/v22/daemon"
+
+	"github.com/eravd/eravd/internal/cli"
+	"github.com/eravd/eravd/internal/config"
+	"github.com/eravd/eravd/internal/daemon"
+	"github.com/eravd/eravd/internal/logging"
+	"github.com/eravd/eravd/internal/store"
+)
+
+// loadLimit is how long a stuck disk may delay the start.
+const loadLimit = 3 * time.Second
+
+type command struct {
+	Config   string           `default:"/etc/eravd/eravd.toml" placeholder:"FILE" help:"The configuration (${default}); - is stdin."`
+	Check    bool             `help:"Check the configuration, print it with every default filled in, and exit."`
+	StateDir string           `default:"/var/lib/eravd" env:"STATE_DIRECTORY" placeholder:"DIR" help:"Where MSDs are stored (${default})."`
+	Version  kong.VersionFlag `help:"Print the version."`
+}
+
+func program() cli.Program {
+	return cli.Program{
+		Name:        "eravd",
+		Description: "The in-vehicle emergency call daemon: ERA-GLONASS and pan-European eCall.",
+		Grammar:     &command{},
+	}
+}
+
+func main() { program().Main() }
+
+func (c *command) Run(ctx context.Context, streams *cli.Streams) error {
+	cfg, configErr := config.Load(c.Config, streams.In)
+	if configErr != nil && (c.Check || !underSystemd()) {
+		return configErr
+	}
+	if c.Check {
+		return check(cfg, streams)
+	}
+
+	disk := store.Directory(c.StateDir)
+	stored := store.Load(disk, loadLimit)
+	if configErr != nil {
+		// Nobody is there to mend the file, and the unit must be able to call.
+		var err error
+		if cfg, err = config.Parse("the last good configuration", []byte(stored.Config)); err != nil {
+			return fmt.Errorf("%w\nthere is no last good configuration to start on", configErr)
+		}
+	}
+
+	// Neither a log whose reader has gone nor a hang-up may end the daemon.
+	signal.Ignore(syscall.SIGPIPE, syscall.SIGHUP)
+	log, stopLog := logging.New(streams.Err, cfg.LogLevel, cfg.LogFormat)
+	defer stopLog()
+	daemon.Run(ctx, daemon.Options{
+		Config: cfg, Plan: cfg.Plan(), ConfigErr: configErr,
+		Devices: daemon.Configured(cfg, disk, log), Stored: stored, Log: log,
+		// Without systemd there is nobody to tell.
+		Ready: func() { _, _ = systemd.SdNotify(false, systemd.SdNotifyReady) },
+	})
+	return nil
+}
+
+func underSystemd() bool { return os.Getenv("INVOCATION_ID") != "" || os.Getenv("NOTIFY_SOCKET") != "" }
+
+func check(cfg config.Config, streams *cli.Streams) error {
+	plan := cfg.Plan()
+	if plan.TablesErr != nil {
+		return plan.TablesErr
+	}
+	// As comments, so that the output is still a configuration.
+	header := fmt.Sprintf("# In-band tables: %s\n", plan.Tables.Status())
+	for _, warning := range plan.Warnings {
+		header += "# Warning: " + warning + "\n"
+	}
+	_, err := fmt.Fprint(streams.Out, header, "\n", cfg.TOML())
+	return err
+}

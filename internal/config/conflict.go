@@ -1,0 +1,82 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/pins"
+	"github.com/eravd/eravd/pkg/msd"
+)
+
+// conflicts returns what is wrong between parameters that are each well formed.
+func (c Config) conflicts() (mistakes []Mistake) {
+	add := func(wrong bool, key, problem string) {
+		if wrong {
+			mistakes = append(mistakes, Mistake{Key: key, Problem: problem})
+		}
+	}
+	rules, vehicle := c.Rules, c.Rules.Vehicle
+
+	const needed = "not set, and a unit with configured = true needs it"
+	add(rules.Configured && !vehicle.VIN.Known(), "vehicle.vin", needed)
+	add(rules.Configured && vehicle.Type == msd.VehicleUnknown, "vehicle.type", needed)
+	add(rules.Configured && vehicle.Propulsion == 0, "vehicle.propulsion", needed)
+	add(rules.Configured && c.ModemPort.Address.IsZero(), "modem.port", needed)
+
+	inProfile := "; unit.profile sets the version"
+	if err := vehicle.Type.Check(rules.Profile.MSDVersion); err != nil {
+		add(vehicle.Type != msd.VehicleUnknown, "vehicle.type", err.Error()+inProfile)
+	}
+	if err := vehicle.Propulsion.Check(rules.Profile.MSDVersion); err != nil {
+		add(true, "vehicle.propulsion", err.Error()+inProfile)
+	}
+	// GOST R 54620 7.5.2.1 wants one source, or both.
+	add(c.needsAutomaticCalls() && rules.Installation == core.Retrofit && !rules.CrashSensor && !rules.CrashSignal,
+		"trigger.crash_sensor", "no source of crashes is left; set this or trigger.crash_signal, or else trigger.no_automatic")
+
+	if err := c.Modem.Validate(); err != nil {
+		add(true, "modem.msd", strings.ReplaceAll(err.Error(), "\n", "; "))
+	}
+	const notACard = `set, but %s is no sound card ("hw:CARD,DEVICE")`
+	add(!c.Line.Playback.IsZero() && c.Line.Device.Card.IsZero(), "audio.line_playback", fmt.Sprintf(notACard, "audio.line"))
+	add(!c.Cabin.Playback.IsZero() && c.Cabin.Device.Card.IsZero(), "audio.cabin_playback", fmt.Sprintf(notACard, "audio.cabin"))
+
+	onPort := !c.PinPort.Address.IsZero()
+	add(onPort && len(c.WiredPins) == 0, "pins.port", `set pins.wired to the pins that it has, such as ["sos", "radio_mute"]`)
+	add(!onPort && len(c.WiredPins) > 0, "pins.wired", "this is for pins.port, which is not set; GPIO lines go under [gpio]")
+	for pin, line := range c.GPIO {
+		add(onPort && !line.Address.IsZero(), gpioKey(pins.Pin(pin)), "the pins are on pins.port or on GPIO, not on both")
+	}
+	return append(mistakes, c.sharedDevices()...)
+}
+
+func gpioKey(pin pins.Pin) string { return gpioTable + pin.String() + ".line" }
+
+func (c Config) needsAutomaticCalls() bool {
+	t := c.Rules.Vehicle.Type
+	return (t == msd.VehicleM1 || t == msd.VehicleN1) && !c.Rules.NoAutomatic
+}
+
+// sharedDevices finds two actors on one device, of which only one could open it.
+func (c Config) sharedDevices() (mistakes []Mistake) {
+	keys := []string{"modem.port", "modem.second_port", "gnss.port", "pins.port", "audio.line", "audio.cabin"}
+	for pin := range c.GPIO {
+		keys = append(keys, gpioKey(pins.Pin(pin)))
+	}
+	owners := map[string]string{}
+	for _, key := range keys {
+		device := lookup(key).value(&c).String()
+		if owner, taken := owners[device]; taken && device != quote("") {
+			mistakes = append(mistakes, Mistake{Key: key, Problem: "the same device as " + owner})
+		}
+		owners[device] = key
+	}
+	return mistakes
+}
+
+// Wired reports whether a pin is connected, on either back end.
+func (c Config) Wired(pin pins.Pin) bool {
+	return !c.GPIO[pin].Address.IsZero() || slices.Contains(c.WiredPins, pin.String())
+}

@@ -1,0 +1,45 @@
+package config
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/eravd/eravd/pkg/egts"
+)
+
+// A parameter is one row of the table.
+type parameter struct {
+	Key string
+	Doc string
+	// Standard is the name in GOST R 54620, Annex A, if it has one.
+	Standard string
+	// Code, if not 0, lets the operator read it, and with Settable change it.
+	Code     egts.Code
+	Settable bool
+	// Secret keeps the value off D-Bus.
+	Secret bool
+	// Override marks a parameter that has no value until the file gives one.
+	Override bool
+	value    func(*Config) value
+}
+
+// The keys that the parser itself must know.
+const (
+	profileKey    = "unit.profile"
+	configuredKey = "unit.configured"
+)
+
+var table = slices.Concat(ruleParameters, modemParameters, commandParameters(), deviceParameters, gpioParameters(), hostParameters)
+
+func (p parameter) table() string { return p.Key[:strings.LastIndexByte(p.Key, '.')] }
+
+func (p parameter) name() string { return p.Key[strings.LastIndexByte(p.Key, '.')+1:] }
+
+func find(matches func(parameter) bool) *parameter {
+	if i := slices.IndexFunc(table, matches); i >= 0 {
+		return &table[i]
+	}
+	return nil
+}
+
+func lookup(key string) *parameter { return find(func(p parameter) bool { return p.Key == key }) }

@@ -1,0 +1,68 @@
+package config
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/testenv"
+)
+
+var update = flag.Bool("update", false, "rewrite the table of docs/configuration.md")
+
+const referenceMarker = "<!-- The rest is made from the table in internal/config: make docs -->\n"
+
+func reference() string {
+	era, european := Default(core.GOST54620), Default(core.PanEuropean)
+	var b strings.Builder
+	heading := ""
+	for _, p := range table {
+		name := p.table()
+		if strings.HasPrefix(name, gpioTable) {
+			if name != gpioTable+"sos" {
+				continue
+			}
+			name = gpioTable + "PIN"
+		}
+		if name != heading {
+			heading = name
+			fmt.Fprintf(&b, "\n### [%s]\n\n| key | takes | default | meaning |\n|---|---|---|---|\n", name)
+		}
+		byDefault := "`" + p.value(&era).String() + "`"
+		if other := p.value(&european).String(); p.Override {
+			byDefault = "the dialect's"
+		} else if p.Key != profileKey && other != p.value(&era).String() {
+			byDefault += "; pan-European `" + other + "`"
+		}
+		meaning := p.Doc
+		if p.Standard != "" {
+			meaning += " " + p.Standard + "."
+		}
+		if p.Code != 0 {
+			meaning += fmt.Sprintf(" EGTS 0x%04X, %s.", uint16(p.Code), map[bool]string{false: "read", true: "read and set"}[p.Settable])
+		}
+		fmt.Fprintf(&b, "| `%s` | %s | %s | %s |\n", p.name(), p.value(&era).accepts(), byDefault, meaning)
+	}
+	return b.String()
+}
+
+func TestReferencePageIsCurrent(t *testing.T) {
+	path := filepath.Join(testenv.Root(t), "docs", "configuration.md")
+	page, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	prose, _, _ := strings.Cut(string(page), referenceMarker)
+	want := prose + referenceMarker + reference()
+	if *update {
+		if err := os.WriteFile(path, []byte(want), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	} else if string(page) != want {
+		t.Error("docs/configuration.md is stale: run make docs")
+	}
+}

@@ -1,0 +1,46 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/eravd/eravd/internal/bus"
+)
+
+func (c Config) source(p parameter) Source { return cmp.Or(c.sources[p.Key], FromDefault) }
+
+func (c Config) hasValue(p parameter) bool { return !p.Override || c.source(p) != FromDefault }
+
+// TOML returns every parameter with its value. Read as a file, it gives the same
+// configuration.
+func (c Config) TOML() string {
+	var b strings.Builder
+	current := ""
+	for _, p := range table {
+		if !c.hasValue(p) {
+			continue
+		}
+		if p.table() != current {
+			current = p.table()
+			fmt.Fprintf(&b, "\n[%s]\n", current)
+		}
+		fmt.Fprintf(&b, "%s = %s\n", p.name(), p.value(&c))
+	}
+	return strings.TrimPrefix(b.String(), "\n")
+}
+
+// Parameters lists the parameters for D-Bus, with the secrets left out.
+func (c Config) Parameters() (parameters []bus.Parameter) {
+	for _, p := range table {
+		if !c.hasValue(p) {
+			continue
+		}
+		shown := p.value(&c).String()
+		if p.Secret && shown != quote("") {
+			shown = "(hidden)"
+		}
+		parameters = append(parameters, bus.Parameter{Key: p.Key, Value: shown, Source: string(c.source(p)), Description: p.Doc})
+	}
+	return parameters
+}

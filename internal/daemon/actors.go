@@ -1,0 +1,113 @@
+package daemon
+
+import (
+	"context"
+	"time"
+
+	"github.com/eravd/eravd/internal/audio"
+	"github.com/eravd/eravd/internal/bus"
+	"github.com/eravd/eravd/internal/config"
+	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/gnss"
+	"github.com/eravd/eravd/internal/modem"
+	"github.com/eravd/eravd/internal/motion"
+	"github.com/eravd/eravd/internal/pins"
+	"github.com/eravd/eravd/internal/store"
+	"github.com/eravd/eravd/internal/version"
+	"github.com/eravd/eravd/pkg/inband"
+)
+
+// actors are those that take actions. One whose device is absent is nil.
+type actors struct {
+	store *store.Actor
+	audio *audio.Actor
+	pins  *pins.Actor
+	modem *modem.Modem
+	bus   *bus.Actor
+}
+
+// hire makes an actor for each device, and returns the services to supervise.
+func (d *daemon) hire(c config.Config) (services []service) {
+	devices, emit, log := d.Devices, d.inbox.put, d.callLog
+	add := func(name string, fault core.Fault, backoff time.Duration, run func(context.Context) error) {
+		services = append(services, service{name, fault, backoff, run})
+	}
+
+	d.store = store.New(devices.Disk, d.Stored, func() (core.Now, store.Boot) { return d.now(), devices.Boot() }, emit)
+	add("store", core.FaultStore, otherBackoff, d.store.Run)
+
+	d.audio = audio.New(audio.Config{Tables: d.Plan.Tables, ProbeLine: c.ProbeLine}, devices.Line, devices.Cabin, emit, log.Named("audio"))
+	add("audio", core.FaultLineAudio, vitalBackoff, d.audio.Run)
+
+	if devices.Pins != nil {
+		d.pins = pins.New(c.Pins, devices.Pins, emit, log.Named("pins"))
+		add("pins", core.FaultPins, vitalBackoff, d.pins.Run)
+	}
+	if devices.Modem != nil {
+		d.modem = modem.New(d.modemConfig(c), devices.Modem, emit, log.Named("modem"))
+		add("modem", core.FaultModem, vitalBackoff, d.modem.Run)
+	}
+	if devices.Sensor != nil {
+		add("sensor", core.FaultCrashSensor, vitalBackoff, motion.New(c.Motion, devices.Sensor, emit, log.Named("sensor")).Run)
+	}
+	if devices.GNSS != nil {
+		add("gnss", core.FaultGNSS, otherBackoff, gnss.New(gnss.Config{}, devices.GNSS, emit, log.Named("gnss")).Run)
+	}
+	if devices.Bus != nil {
+		parameters := func() []bus.Parameter { return d.config.Load().Parameters() }
+		d.bus = bus.New(bus.Config{Facts: facts(c, d.Plan), Parameters: parameters}, devices.Bus, emit, log.Named("bus"))
+		add("bus", core.FaultBus, otherBackoff, d.bus.Run)
+	}
+	return services
+}
+
+func (d *daemon) modemConfig(c config.Config) modem.Config {
+	m, timers := c.Modem, c.Rules.Timers
+	m.TransferTime, m.CallTime = timers.TransferLimit, timers.CallLimit
+	m.SecondPort = d.Devices.SecondModem
+	if d.pins != nil && c.Wired(pins.ModemReset) {
+		m.Reset = d.pins.PulseModemReset
+	}
+	if !c.Line.Device.IsZero() {
+		m.PCMAlive = d.audio.LineAlive
+	}
+	return m
+}
+
+func facts(c config.Config, plan config.Plan) bus.Facts {
+	way := bus.WayNone
+	switch {
+	case plan.Way == core.OwnModem:
+		way = bus.WayInband
+	case plan.Way == core.ModuleModem:
+		way = bus.WayModule
+	case c.Rules.Profile.SMS:
+		way = bus.WaySMS
+	}
+	return bus.Facts{
+		Version: version.Number, Profile: c.Rules.Profile.Name, Kernels: inband.Kernels(),
+		InbandTables: bus.InbandTables(plan.Tables.Status()), MSDWay: way, Warnings: plan.Warnings,
+	}
+}
+
+// perform hands an action to its actor.
+func (d *daemon) perform(action core.Action) {
+	switch a := action.(type) {
+	case core.StoreAction:
+		d.store.Do(a)
+	case core.AudioAction:
+		d.audio.Do(a)
+	case core.ModemAction:
+		if d.modem != nil {
+			d.modem.Do(a)
+		}
+	case core.SetOutput:
+		if d.pins != nil {
+			d.pins.Do(a)
+		}
+	case core.Report:
+		d.report(a)
+	case core.ParameterCommand:
+		d.obey(a)
+	}
+}

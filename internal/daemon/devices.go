@@ -1,0 +1,75 @@
+package daemon
+
+import (
+	"cmp"
+
+	"go.uber.org/zap"
+
+	"github.com/eravd/eravd/internal/audio"
+	"github.com/eravd/eravd/internal/config"
+	"github.com/eravd/eravd/internal/motion"
+	"github.com/eravd/eravd/internal/motion/iio"
+	"github.com/eravd/eravd/internal/pins"
+	"github.com/eravd/eravd/internal/store"
+	"github.com/eravd/eravd/internal/stream"
+)
+
+// Devices is all that the daemon touches. A nil or zero device is absent, but
+// for the disk and Boot. A simulation gives its own, in memory.
+type Devices struct {
+	Modem, SecondModem stream.Opener
+	GNSS               stream.Opener
+	Sensor             motion.Opener
+	Pins               pins.Device
+	Line, Cabin        audio.Device
+	Bus                stream.Opener
+	Disk               store.Disk
+	Boot               func() store.Boot
+}
+
+// Configured returns the devices that c names. It opens none of them.
+func Configured(c config.Config, disk store.Disk, log *zap.Logger) Devices {
+	d := Devices{
+		Modem:       c.ModemPort.Opener(),
+		SecondModem: config.Port{Address: c.ModemSecondPort, Baud: c.ModemPort.Baud}.Opener(),
+		GNSS:        c.GNSSPort.Opener(),
+		Pins:        pinDevice(c),
+		Line:        soundDevice(c.Line, c.AudioBaud),
+		Cabin:       soundDevice(c.Cabin, c.AudioBaud),
+		Bus:         c.Bus.Opener(),
+		Disk:        disk,
+		Boot:        store.ThisBoot,
+	}
+	if c.Sensor.Name != "" {
+		d.Sensor = iio.Opener(c.Sensor, log.Named("sensor"))
+	}
+	return d
+}
+
+func pinDevice(c config.Config) pins.Device {
+	var wired []pins.Pin
+	lines := map[pins.Pin]pins.Line{}
+	for i, line := range c.GPIO {
+		if pin := pins.Pin(i); c.Wired(pin) {
+			wired, lines[pin] = append(wired, pin), line
+		}
+	}
+	switch open := c.PinPort.Opener(); {
+	case len(wired) == 0:
+		return nil
+	case open != nil:
+		return pins.Stream(open, wired...)
+	}
+	return pins.GPIO(lines)
+}
+
+func soundDevice(s config.Sound, baud int) audio.Device {
+	switch card := s.Device.Card; {
+	case s.Device.IsZero():
+		return audio.Device{}
+	case card.IsZero():
+		return audio.Stream(s.Device.Stream.Opener(baud))
+	default:
+		return audio.ALSA(card, cmp.Or(s.Playback, card))
+	}
+}
