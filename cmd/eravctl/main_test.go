@@ -49,7 +49,7 @@ func startDaemon(t *testing.T, b *bustest.Bus, status core.Status) *daemon {
 	d.Actor = bus.New(bus.Config{
 		Facts: bus.Facts{Version: "1.2.3", Profile: "era", Kernels: "avx2", InbandTables: bus.TablesImported, MSDWay: bus.WayInband},
 		Parameters: func() []bus.Parameter {
-			return []bus.Parameter{{Key: "sos.hold", Value: "2", Unit: "s", Source: "file", Description: "Hold\ttime."}}
+			return []bus.Parameter{{Key: "sos.hold", Value: "2", Source: "file", Description: "Hold\ttime."}}
 		},
 	}, address.Opener(), func(e core.Event) { d.events <- e }, zap.NewNop())
 	d.SetStatus(status)
@@ -91,8 +91,8 @@ func TestStatusAndParameters(t *testing.T) {
 		`"inband_tables":"imported","msd_way":"inband","warnings":[]}`+"\n")
 	d.SetStatus(core.Status{Faults: []core.ActiveFault{{Fault: core.FaultSIM, Detail: "\x1b[2J\n"}}})
 	expect(t, nil, "--bus "+b.Address+" status", 0, `fault               sim: \x1b[2J\n`+"\n")
-	expect(t, nil, "parameters", 0, "KEY       VALUE  UNIT  SOURCE  DESCRIPTION\nsos.hold  2      s     file    Hold\\ttime.\n")
-	expect(t, nil, "parameters --json", 0, `[{"key":"sos.hold","value":"2","unit":"s","source":"file","description":"Hold\ttime."}]`)
+	expect(t, nil, "parameters", 0, "KEY       VALUE  SOURCE  DESCRIPTION\nsos.hold  2      file    Hold\\ttime.\n")
+	expect(t, nil, "parameters --json", 0, `[{"key":"sos.hold","value":"2","source":"file","description":"Hold\ttime."}]`)
 }
 
 func typed(t *testing.T, text string) io.Reader {

@@ -78,9 +78,9 @@ func (parametersCommand) Run(ctx context.Context, flags *commands, streams *cli.
 	if flags.JSON {
 		return streams.JSON(parameters)
 	}
-	table := [][]string{{"KEY", "VALUE", "UNIT", "SOURCE", "DESCRIPTION"}}
+	table := [][]string{{"KEY", "VALUE", "SOURCE", "DESCRIPTION"}}
 	for _, p := range parameters {
-		table = append(table, []string{p.Key, p.Value, p.Unit, p.Source, p.Description})
+		table = append(table, []string{p.Key, p.Value, p.Source, p.Description})
 	}
 	return printTable(streams.Out, table)
 }

@@ -92,7 +92,6 @@ type Step struct {
 type Parameter struct {
 	Key         string `json:"key"`
 	Value       string `json:"value"`
-	Unit        string `json:"unit"`
 	Source      string `json:"source"`
 	Description string `json:"description"`
 }

@@ -48,7 +48,7 @@ type unit struct {
 
 func newUnit(t *testing.T, b *bustest.Bus) *unit {
 	u := &unit{t: t, address: Address{b.Address}, events: make(chan core.Event, 10), ended: make(chan error, 1)}
-	parameters := func() []Parameter { return []Parameter{{"call.redials", "3\xff", "times", "file", "How often."}} }
+	parameters := func() []Parameter { return []Parameter{{"call.redials", "3\xff", "file", "How often."}} }
 	u.Actor = New(Config{facts, parameters}, u.address.Opener(), func(e core.Event) { u.events <- e }, zap.NewNop())
 	return u
 }

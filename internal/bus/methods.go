@@ -49,7 +49,7 @@ func (a *Actor) listParameters() ([]Parameter, *dbus.Error) {
 	var mended []Parameter
 	if a.config.Parameters != nil {
 		for _, p := range a.config.Parameters() {
-			mended = append(mended, Parameter{mend(p.Key), mend(p.Value), mend(p.Unit), mend(p.Source), mend(p.Description)})
+			mended = append(mended, Parameter{mend(p.Key), mend(p.Value), mend(p.Source), mend(p.Description)})
 		}
 	}
 	return mended, nil

@@ -123,12 +123,12 @@
   <!-- For root and the user eravd only. Since 0.1.0. -->
   <interface name="org.eravd.Diagnostics1">
     <!--
-      Lists the configuration in force as (key, value, unit, source,
-      description). The unit may be empty. Values include the VIN and phone
-      numbers.
+      Lists the configuration in force as (key, value, source, description).
+      The value is TOML, and the source "default", "file" or "operator". Values
+      include the VIN and phone numbers, but no secret.
     -->
     <method name="ListParameters">
-      <arg name="parameters" type="a(sssss)" direction="out"/>
+      <arg name="parameters" type="a(ssss)" direction="out"/>
     </method>
   </interface>
 
