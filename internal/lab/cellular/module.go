@@ -161,7 +161,7 @@ func (m *Module) lock() (unlock func()) {
 }
 
 func (m *Module) reset() {
-	m.log.Add(timeline.Modem, timeline.Reset, "calls and settings are lost")
+	m.log.Add(timeline.Modem, timeline.Reset, "resets: calls and settings are lost")
 	m.powerDown()
 	m.plug()
 	m.boot()

@@ -31,7 +31,7 @@ type network struct {
 func (m *Module) SetCoverage(c Coverage) {
 	defer m.lock()()
 	m.coverage = c
-	m.log.Add(timeline.Network, timeline.Coverage, "%v", c)
+	m.log.Add(timeline.Network, timeline.Coverage, "coverage: %v", c)
 	m.endCalls(ByNetwork, NoCause, func(call *call) bool {
 		return c == NoCoverage || c == EmergencyOnly && !call.Emergency
 	})
@@ -93,7 +93,7 @@ func (m *Module) callIn(record Call, patience time.Duration) error {
 	}
 	record.Incoming = true
 	c := m.record(record)
-	m.log.Add(timeline.Network, timeline.Ringing, "%s", c.describe())
+	m.log.Add(timeline.Network, timeline.Ringing, "%s is ringing", c.describe())
 	if !m.rung && m.has(M9) {
 		m.unplug(usbAbsence)
 	}

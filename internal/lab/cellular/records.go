@@ -178,7 +178,7 @@ func (m *Module) Registered() bool {
 func (m *Module) refuse(r Refusal) {
 	r.At = time.Now()
 	m.refusals = append(m.refusals, r)
-	m.log.Add(timeline.Modem, timeline.Refused, "%q: %s", r.Command, r.Result)
+	m.log.Add(timeline.Modem, timeline.Refused, "refuses %q: %s", r.Command, r.Result)
 }
 
 // noteRegistration relies on the record's alternating, from a first joining.

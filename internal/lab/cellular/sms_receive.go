@@ -42,7 +42,7 @@ func (m *Module) deliverHeld() {
 }
 
 func (m *Module) deliverDirect(pdu []byte) {
-	m.log.Add(timeline.Network, timeline.SMSDelivered, "passed to the host")
+	m.log.Add(timeline.Network, timeline.SMSDelivered, "an SMS is passed to the host")
 	m.urc(fmt.Sprintf("+CMT: ,%d\r\n%X", tpduLength(pdu), pdu))
 	if m.value("+CSMS") == 0 && !m.has(M22) {
 		return
@@ -73,7 +73,7 @@ func (m *Module) deliverStored(pdu []byte, announce bool) (stored bool) {
 		m.strikes(M20)
 		return false
 	}
-	m.log.Add(timeline.Network, timeline.SMSDelivered, "stored in %s at %d", memory, index)
+	m.log.Add(timeline.Network, timeline.SMSDelivered, "an SMS is stored in %s at %d", memory, index)
 	switch {
 	case !announce:
 	case !m.strikes(M21):

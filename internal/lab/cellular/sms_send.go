@@ -107,7 +107,7 @@ func (m *Module) join(s *submit) {
 		sms.Data = append(sms.Data, p.data...)
 	}
 	m.sent = append(m.sent, sms)
-	m.log.Add(timeline.Network, timeline.SMSSent, "%d bytes to %s", len(sms.Data), sms.To)
+	m.log.Add(timeline.Network, timeline.SMSSent, "an SMS of %d bytes goes to %s", len(sms.Data), sms.To)
 	if m.opt.FarEnd != nil {
 		m.opt.FarEnd.ReceiveSMS(sms)
 	}

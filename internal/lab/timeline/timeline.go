@@ -141,7 +141,7 @@ func (t *Timeline) Wait(ctx context.Context, limit time.Duration, done func() bo
 
 // Format returns e as one line, timed in seconds from the timeline's start.
 func (t *Timeline) Format(e Entry) string {
-	return fmt.Sprintf("%9.3f  %-7s  %-13s  %s", e.At.Sub(t.start).Seconds(), e.Source, e.Kind, e.Text)
+	return fmt.Sprintf("%9.3f  %-7s  %s", e.At.Sub(t.start).Seconds(), e.Source, e.Text)
 }
 
 // String returns all entries, one a line.

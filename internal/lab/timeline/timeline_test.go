@@ -14,7 +14,7 @@ func TestStory(t *testing.T) {
 		tl.Add(Modem, Dial, "AT+CECALL=%d", 3)
 		time.Sleep(1500 * time.Millisecond)
 		tl.Add(PSAP, MSD, "got it")
-		want := "    0.000  modem    dial           AT+CECALL=3\n    1.500  psap     msd            got it\n"
+		want := "    0.000  modem    AT+CECALL=3\n    1.500  psap     got it\n"
 		if got := tl.String(); got != want {
 			t.Errorf("got\n%swant\n%s", got, want)
 		}
