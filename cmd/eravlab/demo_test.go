@@ -99,9 +99,15 @@ var demos = map[string]func(demoRun){
 	"no-inband":   func(r demoRun) { r.report(psap.SMS, "--scenario", "no-inband") },
 	"provisional": func(r demoRun) { r.report(psap.SMS, "--scenario", "provisional") },
 	"dropped":     func(r demoRun) { r.tells([]string{"--scenario", "dropped"}, "dropped", "AT+CECALL=3", "came in-band") },
-	"no-coverage": func(r demoRun) { r.tells([]string{"--scenario", "no-coverage"}, "no network", "registered", "came in-band") },
-	"call-back":   func(r demoRun) { r.tells([]string{"--scenario", "call-back"}, "ended", "call-back", "MSD 2 came in-band") },
-	"module":      func(r demoRun) { r.tells([]string{"--scenario", "module"}, "the module's modem", "came in-band", "voice-open") },
+	"no-coverage": func(r demoRun) {
+		r.tells([]string{"--scenario", "no-coverage"}, "no network", "registered", "came in-band")
+	},
+	"call-back": func(r demoRun) {
+		r.tells([]string{"--scenario", "call-back"}, "ended", "call-back", "MSD 2 came in-band")
+	},
+	"module": func(r demoRun) {
+		r.tells([]string{"--scenario", "module"}, "the module's modem", "came in-band", "voice-open")
+	},
 	"pan-european": func(r demoRun) {
 		if got := r.report(psap.Inband, "--scenario", "pan-european"); got.MSD.Version != msd.Version3 {
 			r.Errorf("%+v", got.MSD)
