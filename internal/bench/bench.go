@@ -6,15 +6,41 @@
 package bench
 
 import (
+	"encoding/json"
+	"errors"
+	"io/fs"
 	"math"
+	"os"
 	"testing"
 	"time"
 )
 
-// Report prints a figure. The key is its name in dist/bench.json.
+// Report prints a figure. If ERAVD_BENCH_JSON names a file, it also puts the
+// figure under key in the JSON object there; run one package at a time.
 func Report(b *testing.B, key string, value float64) {
 	b.ReportMetric(0, "ns/op") // hides the meaningless total
 	b.ReportMetric(value, key)
+	if path := os.Getenv("ERAVD_BENCH_JSON"); path != "" {
+		if err := record(path, key, value); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+func record(path, key string, value float64) error {
+	figures := map[string]float64{}
+	text, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(text, &figures)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	figures[key] = math.Round(value*1e5) / 1e5
+	if text, err = json.MarshalIndent(figures, "", "  "); err != nil {
+		return err
+	}
+	return os.WriteFile(path, append(text, '\n'), 0o644)
 }
 
 // Best returns the nanoseconds of one call of each function: the least mean
