@@ -21,16 +21,19 @@ const (
 type tablesFile struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
-	// CRC32 covers Tables less its white space, so that a change of line ends
-	// or indentation is no damage.
+	// CRC32 covers Tables with sorted keys and no white space, so that a change
+	// of line ends or a pass through a JSON formatter is no damage.
 	CRC32  string          `json:"crc32"`
 	Tables json.RawMessage `json:"tables"`
 }
 
 func (f *tablesFile) checksum() (string, error) {
-	var compact bytes.Buffer
-	err := json.Compact(&compact, f.Tables)
-	return fmt.Sprintf("%08x", crc32.ChecksumIEEE(compact.Bytes())), err
+	var content any
+	if err := json.Unmarshal(f.Tables, &content); err != nil {
+		return "", err
+	}
+	canonical, err := json.Marshal(content)
+	return fmt.Sprintf("%08x", crc32.ChecksumIEEE(canonical)), err
 }
 
 // MarshalText returns the tables file: JSON with a version and a checksum.

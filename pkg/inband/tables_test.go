@@ -235,7 +235,9 @@ func TestTablesFile(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+	good = replace(`"feedback": 13,`, "")
+	good = replace(`"output": 11,`, `"output": 11, "feedback": 13,`)
 	if _, err := ParseTables(append([]byte("\uFEFF"), bytes.ReplaceAll(good, []byte("\n"), []byte("\r\n\t"))...)); err != nil {
-		t.Errorf("as saved on Windows: %v", err)
+		t.Errorf("reordered and saved on Windows: %v", err)
 	}
 }
