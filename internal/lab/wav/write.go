@@ -1,4 +1,3 @@
-// Package wav reads and writes recordings of calls.
 package wav
 
 import (
@@ -9,15 +8,10 @@ import (
 	"math"
 )
 
-const (
-	maxChannels = 2
-	tagPCM      = 0x0001
-)
-
 // Write writes one or two channels as a WAV file of 16-bit PCM at rate samples
 // a second. The shorter channel is filled up with silence.
 func Write(w io.Writer, rate int, channels ...[]int16) error {
-	const sampleSize, headerSize, maxRate = 2, 44, math.MaxInt32 / 4
+	const sampleSize, headerSize = 2, 44
 	if len(channels) < 1 || len(channels) > maxChannels {
 		return fmt.Errorf("cannot write %d channels; must be 1 or 2", len(channels))
 	}
