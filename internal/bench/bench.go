@@ -73,7 +73,7 @@ func timeCalls(fn func(), n int) time.Duration {
 
 var (
 	dotA, dotB = ramp(3), ramp(7)
-	dotSum     int32
+	dotSum     int32 //nolint:unused // keeps the compiler from dropping the loop
 )
 
 func ramp(step int) []int16 {

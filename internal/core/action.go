@@ -31,11 +31,12 @@ const (
 	ManualECall    CallKind = iota // service category 0x20
 	AutomaticECall                 // service category 0x40
 	PlainEmergency                 // no category: the last resort
+	TestCall                       // an ordinary call to [Dial.Number]
 )
 
 // String returns the kind in lower case.
 func (k CallKind) String() string {
-	return [...]string{"manual", "automatic", "plain"}[k]
+	return [...]string{"manual", "automatic", "plain", "test"}[k]
 }
 
 // Dial makes one attempt at an emergency call, ahead of all other work on the
@@ -45,6 +46,8 @@ type Dial struct {
 	forModem
 	Call CallID
 	Kind CallKind
+	// Number is for a TestCall alone: digits, after "+" if international.
+	Number string
 	// MSD and Push are for a module that sends the MSD itself; otherwise MSD is
 	// nil. Without Push the module waits for the PSAP to ask.
 	MSD  []byte
@@ -135,13 +138,85 @@ type SetVoice struct {
 // StopAudio ends the call's audio.
 type StopAudio struct{ forAudio }
 
+// Prompt is a tone or a spoken message for the cabin. Its value names its file.
+type Prompt string
+
+// The prompts.
+const (
+	PromptDialling   Prompt = "dialling"    // the emergency service is being called
+	PromptSendingMSD Prompt = "sending-msd" // the vehicle's data is being sent
+	PromptConnected  Prompt = "connected"   // voice waits for it, so under 1.5 s
+	PromptImpossible Prompt = "impossible"  // the call cannot be made
+	PromptCancelled  Prompt = "cancelled"
+	PromptBatteryLow Prompt = "battery-low"
+	PromptGarageOn   Prompt = "garage-on" // emergency calls are off
+	PromptGarageOff  Prompt = "garage-off"
+
+	PromptTestSpeaker  Prompt = "test-speaker"  // test mode; if you hear this, press AUX
+	PromptTestSpeak    Prompt = "test-speak"    // say something after the tone
+	PromptTestHeard    Prompt = "test-heard"    // if you heard yourself, press AUX
+	PromptTestLamps    Prompt = "test-lamps"    // if the lamps flash, press AUX
+	PromptTestSOS      Prompt = "test-sos"      // press SOS
+	PromptTestIgnition Prompt = "test-ignition" // switch the ignition off and on
+	PromptTestPassed   Prompt = "test-passed"
+	PromptTestFailed   Prompt = "test-failed"
+
+	// PromptEcho is no recording: it sounds a tone, records the microphone for
+	// 3 s, and plays that back (GOST R 54620 7.6.12).
+	PromptEcho Prompt = "echo"
+)
+
+// PromptID names one [PlayPrompts].
+type PromptID uint32
+
+// PlayPrompts plays to the cabin, in or out of a call, in place of any prompts
+// before. The line never hears them. An empty list just stops those.
+type PlayPrompts struct {
+	ID      PromptID
+	Prompts []Prompt
+}
+
+func (PlayPrompts) action() {}
+
+// SelfTest has every actor make again, when no call is in the way, the checks
+// that it does not make all the time (GOST R 54620 6.17). See [Fault].
+type SelfTest struct{}
+
+func (SelfTest) action() {}
+
+// Part is something whose power core switches.
+type Part uint8
+
+// The parts.
+const (
+	PartGNSS Part = iota
+	PartCrashSensor
+	PartCharger // of the backup battery
+	partCount
+)
+
+// SetPower is a level, which the actor keeps over its own restarts. A part never
+// set is on. One that is off raises no fault for its silence.
+type SetPower struct {
+	Part Part
+	On   bool
+}
+
+func (SetPower) action() {}
+
 // Output is a digital line to the vehicle.
 type Output uint8
 
 // The output lines.
 const (
-	OutputRadioMute Output = iota
-	OutputECallMode        // ECALL_MODE_PIN
+	OutputRadioMute  Output = iota
+	OutputECallMode         // ECALL_MODE_PIN
+	OutputGarageMode        // GARAGE_MODE_PIN
+	OutputFaultLamp         // red; never blinks
+	OutputStatusLamp        // core blinks it, at up to 4 Hz
+	OutputBacklight         // of the SOS button
+	OutputGNSSPower         // the receiver's supply
+	OutputPowerOff          // asks the board to cut the unit's power
 	outputCount
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/eravd/eravd/pkg/msd"
 )
 
-func TestCall(t *testing.T) {
+func TestEmergencyCall(t *testing.T) {
 	digits := mapped(func(a SendDTMF) byte { return a.Digit })
 	run(t, GOST54620,
 		story("R-7.5.1a R-9.1.1a R-8.10.16 the MSD goes in-band, and then voice opens",

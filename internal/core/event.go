@@ -33,7 +33,8 @@ const (
 	InputSOS Input = iota
 	InputAux
 	InputIgnition
-	InputCrash // the vehicle's own crash signal
+	InputCrash    // the vehicle's own crash signal
+	InputRollover // the vehicle's own rollover signal
 	inputCount
 )
 
@@ -47,8 +48,22 @@ type InputChanged struct {
 	Initial bool
 }
 
-// InputsLost says that the lines can no longer be read.
-type InputsLost struct{ isEvent }
+// InputSet has bit 1<<[Input] set for each of its lines.
+type InputSet uint8
+
+// InputsLost says that some lines can no longer be read. Each line has one
+// source, which names its own.
+type InputsLost struct {
+	isEvent
+	Inputs InputSet
+}
+
+// Passengers is the count of fastened belts, when it changes.
+type Passengers struct {
+	isEvent
+	Count uint8
+	Known bool
+}
 
 // SOSRequested is a confirmed request for a manual call from the vehicle's
 // user interface.
@@ -67,18 +82,84 @@ const (
 	ImpactRear
 	ImpactLeft
 	ImpactRight
+	ImpactRollover
 )
 
 // String returns the side in lower case.
 func (i Impact) String() string {
-	return [...]string{"unknown", "front", "rear", "left", "right"}[i]
+	return [...]string{"unknown", "front", "rear", "left", "right", "rollover"}[i]
 }
 
-// Crash reports, once for each collision, that ASI15 reached the threshold.
+// Crash reports, once for each collision or rollover, that a criterion was met.
 type Crash struct {
 	isEvent
 	ASI15  float64 // the peak
 	Impact Impact
+}
+
+// AccelerationProfile follows a [Crash], once the time after it is recorded
+// (GOST R 54620 6.8).
+type AccelerationProfile struct {
+	isEvent
+	// Before is how long before the event's sending the first sample was taken.
+	Before  time.Duration
+	Samples []ProfileSample
+}
+
+// A ProfileSample is in the vehicle's axes, with gravity removed. Its JSON form
+// is the store's.
+type ProfileSample struct {
+	// Millis is the time since the sample before; 0 for the first.
+	Millis uint16 `json:"ms"`
+	// X, Y and Z are in 0.1 m/s², as EGTS carries them.
+	X int16 `json:"x"`
+	Y int16 `json:"y"`
+	Z int16 `json:"z"`
+}
+
+// Battery is the state of the backup battery.
+type Battery string
+
+// The states of the battery. They appear on D-Bus.
+const (
+	BatteryUnknown Battery = "unknown" // not configured, or unreadable
+	BatteryAbsent  Battery = "absent"
+	BatteryGood    Battery = "good"
+	BatteryLow     Battery = "low"   // too little for a call and the hour after it
+	BatteryEmpty   Battery = "empty" // under the maker's discharge limit
+)
+
+// PowerChanged gives the supplies at start-up and after each change. A supply
+// that cannot be read is reported as present: doubt must not switch the unit off.
+type PowerChanged struct {
+	isEvent
+	External bool
+	Battery  Battery
+}
+
+// TestRequested is the user interface's request to start Test mode, or end it.
+type TestRequested struct {
+	isEvent
+	On bool
+}
+
+// TestAnswered is the user interface's answer to the question of a [TestStep].
+type TestAnswered struct {
+	isEvent
+	Yes bool
+}
+
+// GarageRequested is the request to enter Garage mode, or leave it.
+type GarageRequested struct {
+	isEvent
+	On bool
+}
+
+// PromptsPlayed follows a [PlayPrompts] that was not replaced: when it has been
+// played to its end, or at once if it cannot be.
+type PromptsPlayed struct {
+	isEvent
+	ID PromptID
 }
 
 // Fix is a valid position from the receiver. One epoch may be reported several

@@ -52,6 +52,14 @@ func (m *Machine) inputChanged(e InputChanged) {
 	}
 }
 
+func (m *Machine) inputsLost(lost InputSet) {
+	for in := range inputCount {
+		if lost&(1<<in) != 0 {
+			m.inputChanged(InputChanged{Input: in, Active: in == InputIgnition, Initial: true})
+		}
+	}
+}
+
 func (m *Machine) watchStuck(f Fault, e InputChanged) {
 	if e.Initial || !e.Active {
 		m.setFault(f, e.Active, "the line was active when first read; it is ignored until it has been released")

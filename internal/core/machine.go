@@ -70,7 +70,7 @@ func (m *Machine) handle(event Event) {
 	case InputChanged:
 		m.inputChanged(e)
 	case InputsLost:
-		m.inputs = inputs{}
+		m.inputsLost(e.Inputs)
 	case SOSRequested:
 		m.sosConfirmed()
 	case CancelRequested:

@@ -14,7 +14,7 @@ func anyStep(triggers bool) *rapid.Generator[step] {
 	choices := []step{
 		registered, noService, rings, answered, rungBack, drop, hungUp, end(EndNoNetwork), end(EndUnsupported),
 		started, linkAck, appAck, clearDown, inband(TransferFailed), inband(TransferVoiceFree),
-		aux, ignitionOff, line(InputIgnition, true), press(InputSOS, 150*time.Millisecond), event(InputsLost{}),
+		aux, ignitionOff, line(InputIgnition, true), press(InputSOS, 150*time.Millisecond), event(InputsLost{Inputs: 1<<inputCount - 1}),
 		event(ModemLost{}), event(ModemReady{}), event(ModemReady{Call: OtherCallFound}), event(ModemReady{Call: EmergencyCallFound}),
 		fixAt(55, 37), orderMSD, orderLeave, orderCall(func(o *order) { o.from = "+70000000003" }),
 		restart(second), restart(30 * time.Hour), reboot(second, true),

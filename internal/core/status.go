@@ -14,6 +14,10 @@ const (
 	ModePassive   Mode = "passive" // unconfigured: never dials
 	ModeERA       Mode = "era"     // watching for a crash or SOS
 	ModeEmergency Mode = "emergency-call"
+	ModeOff       Mode = "off" // no power to call on
+	ModeTest      Mode = "test"
+	ModeGarage    Mode = "garage" // no calls
+	ModeDownload  Mode = "software-download"
 )
 
 // Phase is how far an emergency call has come.
@@ -29,6 +33,52 @@ const (
 	PhaseVoice       Phase = "voice"
 )
 
+// Indication is what the lamps show (GOST R 54620 8.9.3).
+type Indication string
+
+// The indications. A fault has a lamp of its own: see [Status.FaultLamp].
+const (
+	ShowNothing    Indication = "none"
+	ShowReady      Indication = "ready"
+	ShowConnecting Indication = "connecting"
+	ShowImpossible Indication = "call-impossible"
+	ShowSendingMSD Indication = "sending-msd"
+	ShowVoice      Indication = "voice"
+	ShowTest       Indication = "test"
+	ShowGarage     Indication = "garage"
+)
+
+// TestStep is what Test mode is doing, or asking of the tester.
+type TestStep string
+
+// The steps of Test mode. The first three are questions, which AUX or
+// [TestAnswered] answers.
+const (
+	TestIdle       TestStep = "none"
+	TestSpeaker    TestStep = "speaker"    // do you hear the prompt?
+	TestMicrophone TestStep = "microphone" // did you hear yourself?
+	TestLamps      TestStep = "lamps"      // do the lamps flash?
+	TestSOS        TestStep = "press-sos"
+	TestIgnition   TestStep = "cycle-ignition"
+	TestReporting  TestStep = "reporting" // the test call
+)
+
+// Verdict is the outcome of one check.
+type Verdict string
+
+// The verdicts.
+const (
+	NotTested Verdict = "not-tested"
+	Passed    Verdict = "passed"
+	Failed    Verdict = "failed"
+)
+
+// A Check is one item of the self-test, named as in the MSD's JSON form.
+type Check struct {
+	Name    string
+	Verdict Verdict
+}
+
 // Status is what the unit shows of itself. It holds no position, VIN or phone
 // number.
 type Status struct {
@@ -42,6 +92,13 @@ type Status struct {
 	// RejectedSMS counts the messages ignored since the daemon started.
 	RejectedSMS int
 	Faults      []ActiveFault // sorted by name
+
+	Indication    Indication
+	FaultLamp     bool
+	TestStep      TestStep
+	Checks        []Check // in the MSD's order
+	ExternalPower bool
+	Battery       Battery
 }
 
 // ActiveFault is a raised fault and its latest cause.
@@ -54,7 +111,9 @@ type ActiveFault struct {
 func (s Status) Equal(t Status) bool {
 	return s.Mode == t.Mode && s.Phase == t.Phase && s.Registration == t.Registration &&
 		s.AwaitingCallback == t.AwaitingCallback && s.Outbox == t.Outbox &&
-		s.RejectedSMS == t.RejectedSMS && slices.Equal(s.Faults, t.Faults)
+		s.RejectedSMS == t.RejectedSMS && slices.Equal(s.Faults, t.Faults) &&
+		s.Indication == t.Indication && s.FaultLamp == t.FaultLamp && s.TestStep == t.TestStep &&
+		slices.Equal(s.Checks, t.Checks) && s.ExternalPower == t.ExternalPower && s.Battery == t.Battery
 }
 
 // StepKind names a step in the story of a call.
@@ -86,6 +145,9 @@ const (
 	StepCommand      StepKind = "operator-command"
 	StepSMSRejected  StepKind = "sms-rejected"
 	StepDeregistered StepKind = "deregistered"
+	StepMode         StepKind = "mode"    // a mode other than the emergency call begins or ends
+	StepRefused      StepKind = "refused" // a request for Test, Garage or a download
+	StepTest         StepKind = "test"    // a step or the result of Test mode
 )
 
 // Report tells the log and the bus of a step.
