@@ -38,7 +38,8 @@ var (
 	phoneSyntax = syntax[string]{`a phone number: up to 20 digits, after "+" if international`, parsePhone, same}
 	pathSyntax  = syntax[string]{"an absolute path", parsePath, same}
 	wordsSyntax = syntax[string]{"up to 255 bytes of text", parseWords, same}
-	pinSyntax   = syntax[string]{`"sos", "aux", "ignition", "crash", "radio_mute", "ecall_mode" or "modem_reset"`, parsePinName, same}
+	pinSyntax   = syntax[string]{`"sos", "aux", "ignition", "crash", "rollover", "radio_mute", "ecall_mode", "garage_mode", "fault_lamp", ` +
+		`"status_lamp", "sos_backlight", "gnss_power", "power_off" or "modem_reset"`, parsePinName, same}
 )
 
 // parsePhone reads a number as people write it.

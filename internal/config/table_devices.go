@@ -109,7 +109,7 @@ var deviceParameters = []parameter{
 		value: func(c *Config) value {
 			return duration{&c.Pins.Debounce, time.Millisecond, time.Second, time.Millisecond}
 		}},
-	{Key: "pins.crash_debounce", Doc: "The same for the crash line: longer than a glitch, shorter than the vehicle's pulse.",
+	{Key: "pins.crash_debounce", Doc: "The same for the crash and rollover lines: longer than a glitch, shorter than the vehicle's pulse.",
 		value: func(c *Config) value {
 			return duration{&c.Pins.CrashDebounce, time.Millisecond, time.Second, time.Millisecond}
 		}},

@@ -17,8 +17,8 @@ import (
 type Config struct {
 	// Debounce is how long SOS, AUX and ignition must keep a level.
 	Debounce time.Duration
-	// CrashDebounce is the same for the crash signal: longer than a glitch, and
-	// shorter than the vehicle's pulse.
+	// CrashDebounce is the same for the crash and rollover signals: longer than a
+	// glitch, and shorter than the vehicle's pulse.
 	CrashDebounce time.Duration
 	// ResetPulse is how long modem_reset is held active.
 	ResetPulse time.Duration
@@ -32,6 +32,7 @@ type Actor struct {
 	log    *zap.Logger
 
 	wanted  [pinCount]atomic.Bool
+	changed signal
 	refresh signal
 
 	pulsing     chan struct{} // held for the length of a pulse
@@ -42,7 +43,7 @@ type Actor struct {
 func New(config Config, device Device, emit core.Emit, log *zap.Logger) *Actor {
 	return &Actor{
 		config: config, device: device, emit: emit, log: log,
-		refresh: newSignal(), pulsing: make(chan struct{}, 1), resetActive: newSignal(),
+		changed: newSignal(), refresh: newSignal(), pulsing: make(chan struct{}, 1), resetActive: newSignal(),
 	}
 }
 
@@ -50,8 +51,13 @@ func New(config Config, device Device, emit core.Emit, log *zap.Logger) *Actor {
 func (a *Actor) Do(action core.SetOutput) { a.drive(outputPins[action.Output], action.Active) }
 
 func (a *Actor) drive(pin Pin, active bool) {
-	if a.wanted[pin].Swap(active) != active {
-		a.refresh.raise()
+	if a.wanted[pin].Swap(active) == active {
+		return
+	}
+	if pin == ModemReset {
+		a.refresh.raise() // its level must be read back
+	} else {
+		a.changed.raise()
 	}
 }
 
@@ -94,7 +100,7 @@ func (a *Actor) PulseModemReset(ctx context.Context) error {
 // carries on, and raises [core.FaultPins] for the others.
 func (a *Actor) Run(ctx context.Context) error {
 	l := &link{
-		wanted: &a.wanted, refresh: a.refresh, sample: newSignal(),
+		wanted: &a.wanted, changed: a.changed, refresh: a.refresh, sample: newSignal(),
 		readings: make(chan reading), restarted: make(chan struct{}), log: a.log,
 	}
 	w := newWatch(a, l)

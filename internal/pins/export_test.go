@@ -42,6 +42,14 @@ func describe(e core.Event) string {
 			return "initial " + text
 		}
 		return text
+	case core.InputsLost:
+		text := "lost"
+		for pin, input := range coreInputs {
+			if e.Inputs&(1<<input) != 0 {
+				text += " " + Pin(pin).String()
+			}
+		}
+		return text
 	case core.FaultChanged:
 		if e.Active {
 			return fmt.Sprintf("fault %s: %s", e.Fault, e.Detail)

@@ -48,6 +48,12 @@ func (d *gpioDevice) run(ctx context.Context, l *link) error {
 			for _, line := range held {
 				line.refresh(ctx)
 			}
+		case <-l.changed:
+			for _, line := range held {
+				if !line.pin.IsInput() && line.handle != nil && line.driven != l.wanted[line.pin].Load() {
+					line.refresh(ctx)
+				}
+			}
 		case <-l.sample:
 			for _, line := range held {
 				if line.pin.IsInput() && line.handle != nil {
@@ -65,6 +71,7 @@ type heldLine struct {
 	kernel gpioKernel
 	link   *link
 	handle gpioLine // nil until a request succeeds
+	driven bool     // an output's level
 }
 
 // refresh reads or drives the line, requesting it first if need be.
@@ -74,7 +81,7 @@ func (h *heldLine) refresh(ctx context.Context) {
 		r.active, r.err = h.read(ctx)
 	} else {
 		r.active = h.link.wanted[h.pin].Load()
-		r.err = h.drive(r.active)
+		h.driven, r.err = r.active, h.drive(r.active)
 	}
 	if r.err != nil {
 		r.err = fmt.Errorf("line %s: %w", h.line.Address, r.err)

@@ -128,10 +128,10 @@ func TestBadGPIOLineLeavesSOSWorking(t *testing.T) {
 		k.lines[Aux].fail(syscall.EIO)
 		k.lines[Ignition].fail(syscall.EIO)
 		const auxFault = "fault pins: aux: line aux: input/output error"
-		r.Expect(time.Minute, "initial aux=0", auxFault, auxFault+"; ignition: line ignition: input/output error")
+		r.Expect(time.Minute, "lost aux", auxFault, "lost ignition", auxFault+"; ignition: line ignition: input/output error")
 
 		k.lines[SOS].fail(syscall.EIO)
-		if got := r.After(time.Minute); len(got) != 2 || got[0] != "core.InputsLost" {
+		if got := r.After(time.Minute); len(got) != 2 || got[0] != "lost sos" {
 			t.Errorf("with only an output left: %q", got)
 		}
 	})

@@ -11,6 +11,7 @@ import (
 type link struct {
 	// To the device.
 	wanted  *[pinCount]atomic.Bool // the levels of the outputs
+	changed signal                 // drive the outputs that changed, and no more: a lamp blinks
 	refresh signal                 // drive every output, then read every line
 	sample  signal                 // read every line
 

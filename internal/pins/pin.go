@@ -1,5 +1,5 @@
 // Package pins is the actor of the unit's digital lines: the buttons, ignition
-// and crash signal that come in, and the outputs to the vehicle and the modem.
+// and crash signals that come in, and the outputs to the vehicle and the modem.
 //
 // The lines are on [GPIO] or behind a microcontroller on a [Stream]. The actor
 // debounces them; what a level means, and for how long, is core's business.
@@ -23,16 +23,33 @@ const (
 	Aux
 	Ignition
 	Crash
+	Rollover
 	RadioMute
 	ECallMode
+	GarageMode
+	FaultLamp
+	StatusLamp
+	Backlight
+	GNSSPower
+	PowerOff
 	ModemReset
 	pinCount
 )
 
 var (
-	pinNames   = [pinCount]string{"sos", "aux", "ignition", "crash", "radio_mute", "ecall_mode", "modem_reset"}
-	coreInputs = [...]core.Input{SOS: core.InputSOS, Aux: core.InputAux, Ignition: core.InputIgnition, Crash: core.InputCrash}
-	outputPins = [...]Pin{core.OutputRadioMute: RadioMute, core.OutputECallMode: ECallMode}
+	pinNames = [pinCount]string{
+		"sos", "aux", "ignition", "crash", "rollover",
+		"radio_mute", "ecall_mode", "garage_mode", "fault_lamp", "status_lamp", "sos_backlight", "gnss_power", "power_off",
+		"modem_reset",
+	}
+	coreInputs = [...]core.Input{
+		SOS: core.InputSOS, Aux: core.InputAux, Ignition: core.InputIgnition, Crash: core.InputCrash, Rollover: core.InputRollover,
+	}
+	outputPins = [...]Pin{
+		core.OutputRadioMute: RadioMute, core.OutputECallMode: ECallMode, core.OutputGarageMode: GarageMode,
+		core.OutputFaultLamp: FaultLamp, core.OutputStatusLamp: StatusLamp, core.OutputBacklight: Backlight,
+		core.OutputGNSSPower: GNSSPower, core.OutputPowerOff: PowerOff,
+	}
 )
 
 // ParsePin reads a pin's name in any case.
@@ -49,7 +66,7 @@ func ParsePin(name string) (Pin, error) {
 func (p Pin) String() string { return pinNames[p] }
 
 // IsInput reports whether the unit reads the pin.
-func (p Pin) IsInput() bool { return p <= Crash }
+func (p Pin) IsInput() bool { return p <= Rollover }
 
 // A Device is where the lines are: see [GPIO] and [Stream].
 type Device interface {

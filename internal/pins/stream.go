@@ -86,20 +86,30 @@ func (d *streamDevice) pass(ctx context.Context, m message, l *link) {
 }
 
 func (d *streamDevice) write(ctx context.Context, w io.Writer, l *link) error {
+	var driven [pinCount]bool
+	appendOutputs := func(text []byte, all bool) []byte {
+		for _, pin := range d.pins {
+			if active := l.wanted[pin].Load(); !pin.IsInput() && (all || active != driven[pin]) {
+				text, driven[pin] = appendLevel(text, pin, active), active
+			}
+		}
+		return text
+	}
 	// The first newline ends whatever an earlier daemon left half written.
 	for text := []byte("\n"); ctx.Err() == nil; text = text[:0] {
 		select {
 		case <-ctx.Done():
 			return nil
+		case <-l.changed:
+			text = appendOutputs(text, false)
 		case <-l.sample:
+			text = append(text, query...)
 		case <-l.refresh:
-			for _, pin := range d.pins {
-				if !pin.IsInput() {
-					text = appendLevel(text, pin, l.wanted[pin].Load())
-				}
-			}
+			text = append(appendOutputs(text, true), query...)
 		}
-		text = append(text, query...)
+		if len(text) == 0 {
+			continue
+		}
 		if _, err := w.Write(text); err != nil {
 			return fmt.Errorf("write to the microcontroller: %w", err)
 		}

@@ -188,7 +188,7 @@ func TestReconnectionKeepsOutputsAndRereadsInputs(t *testing.T) {
 		d.Do(core.SetOutput{Output: core.OutputECallMode, Active: true})
 		d.settle()
 		d.cable.Close()
-		d.Expect(time.Second, "core.InputsLost", "error: read from the microcontroller: EOF")
+		d.Expect(time.Second, "lost sos", "error: read from the microcontroller: EOF")
 		d.board.Set(pins.SOS, true)
 		d.Do(core.SetOutput{Output: core.OutputRadioMute, Active: true})
 		d.Start()
@@ -202,8 +202,45 @@ func TestRestartedBoardGetsItsOutputsBack(t *testing.T) {
 		d.Do(core.SetOutput{Output: core.OutputRadioMute, Active: true})
 		d.settle()
 		d.board.Restart()
-		d.Expect(time.Second, "core.InputsLost", "initial sos=0")
+		d.Expect(time.Second, "lost sos", "initial sos=0")
 		d.expectOutputs(t, "0s radio_mute true", "1s radio_mute false", "1s radio_mute true")
+	})
+}
+
+func TestRolloverPulseIsAsShortAsACrashPulse(t *testing.T) {
+	onDesk(t, []pins.Pin{pins.Rollover}, func(_ *testing.T, d *desk) {
+		d.settle()
+		d.board.Set(pins.Rollover, true)
+		d.Expect(15*ms, "rollover=1")
+	})
+}
+
+func TestEachOutputDrivesItsPin(t *testing.T) {
+	for output, pin := range map[core.Output]pins.Pin{
+		core.OutputGarageMode: pins.GarageMode, core.OutputFaultLamp: pins.FaultLamp, core.OutputStatusLamp: pins.StatusLamp,
+		core.OutputBacklight: pins.Backlight, core.OutputGNSSPower: pins.GNSSPower, core.OutputPowerOff: pins.PowerOff,
+	} {
+		onDesk(t, []pins.Pin{pin}, func(t *testing.T, d *desk) {
+			d.settle()
+			d.Do(core.SetOutput{Output: output, Active: true})
+			d.expectOutputs(t, "1s "+pin.String()+" true")
+		})
+	}
+}
+
+// A report of every pin at each blink would fill a 9600 bit/s line.
+func TestBlinkingAsksForNoReport(t *testing.T) {
+	onDesk(t, []pins.Pin{pins.SOS, pins.StatusLamp}, func(t *testing.T, d *desk) {
+		d.settle()
+		d.cable.setSpoil(func(text string) string {
+			t.Errorf("the board was made to say %q", text)
+			return text
+		})
+		for i := range 4 {
+			d.Do(core.SetOutput{Output: core.OutputStatusLamp, Active: i%2 == 0})
+			d.Expect(125 * ms)
+		}
+		d.expectOutputs(t, "1s status_lamp true", "1.125s status_lamp false", "1.25s status_lamp true", "1.375s status_lamp false")
 	})
 }
 
@@ -211,7 +248,7 @@ func TestSilentBoardIsLost(t *testing.T) {
 	onDesk(t, sosAndCrash, func(_ *testing.T, d *desk) {
 		d.settle()
 		d.cable.setSpoil(func(string) string { return "\n" })
-		d.Expect(6*time.Second, "core.InputsLost", "error: sos: its level is not reported; crash: its level is not reported")
+		d.Expect(6*time.Second, "lost sos crash", "error: sos: its level is not reported; crash: its level is not reported")
 	})
 }
 
@@ -220,7 +257,7 @@ func TestPinThatTheBoardLacksIsAFault(t *testing.T) {
 		d.settle()
 		d.cable.setSpoil(strings.NewReplacer("crash=0", "").Replace)
 		d.board.Set(pins.SOS, true)
-		d.Expect(time.Minute, "sos=1", "fault pins: crash: its level is not reported")
+		d.Expect(time.Minute, "sos=1", "lost crash", "fault pins: crash: its level is not reported")
 		d.cable.setSpoil(nil)
 		d.Expect(time.Second, "ok pins", "initial crash=0")
 	})

@@ -44,7 +44,7 @@ func newWatch(a *Actor, l *link) *watch {
 	w := &watch{Actor: a, link: l}
 	for _, pin := range a.device.wired() {
 		period := a.config.Debounce
-		if pin == Crash {
+		if pin == Crash || pin == Rollover {
 			period = a.config.CrashDebounce
 		}
 		w.lines = append(w.lines, lineState{pin: pin, debouncer: debouncer{period: period}})
@@ -142,38 +142,34 @@ func (w *watch) beat() {
 	w.refresh.raise()
 }
 
-// fail gives up one line. While other inputs work, InputsLost would cut short a
-// press on those; so a lost button or crash signal is let go with no edge, and
-// ignition keeps its level, lest crash detection be switched off.
+// fail gives up one line.
 func (w *watch) fail(line *lineState, err error) {
 	line.works, line.err = false, err
-	if !w.anyInputWorks() {
-		w.loseInputs()
-	} else if line.stable && line.pin != Ignition {
-		w.emit(core.InputChanged{Input: coreInputs[line.pin], Initial: true})
-	}
-	line.forget()
-}
-
-func (w *watch) anyInputWorks() bool {
-	for i := range w.lines {
-		if w.lines[i].pin.IsInput() && w.lines[i].works {
-			return true
-		}
-	}
-	return false
+	w.tellLost(line.lose())
 }
 
 // loseInputs takes back the levels that core was told, if there are any.
 func (w *watch) loseInputs() {
-	told := false
+	var lost core.InputSet
 	for i := range w.lines {
-		told = told || w.lines[i].known
-		w.lines[i].forget()
+		lost |= w.lines[i].lose()
 	}
-	if told {
-		w.emit(core.InputsLost{})
+	w.tellLost(lost)
+}
+
+func (w *watch) tellLost(lost core.InputSet) {
+	if lost != 0 {
+		w.emit(core.InputsLost{Inputs: lost})
 	}
+}
+
+// lose forgets the line's level, and returns its input if core knew that level.
+func (l *lineState) lose() (lost core.InputSet) {
+	if l.known {
+		lost = 1 << coreInputs[l.pin]
+	}
+	l.forget()
+	return lost
 }
 
 // judge keeps the fault in step with the lines, and fails if none works.
