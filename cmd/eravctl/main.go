@@ -15,10 +15,12 @@ type commands struct {
 	Bus     bus.Address      `default:"system" placeholder:"ADDRESS" help:"The bus: system (the default; DBUS_SYSTEM_BUS_ADDRESS moves it), session or unix:path=PATH."`
 	JSON    bool             `help:"Print JSON, one value a line."`
 
-	Status     statusCommand     `cmd:"" help:"Show the unit's mode, call and faults."`
+	Status     statusCommand     `cmd:"" help:"Show the unit's mode, call, checks and faults."`
 	Watch      watchCommand      `cmd:"" help:"Follow the unit until interrupted."`
 	SOS        sosCommand        `cmd:"" help:"Place a real emergency call."`
 	Cancel     cancelCommand     `cmd:"" help:"Cancel a manual call that is not yet connected."`
+	Test       testCommand       `cmd:"" help:"Start or stop Test mode, or answer its question."`
+	Garage     garageCommand     `cmd:"" help:"Enter or leave Garage mode, in which the unit places no calls."`
 	Parameters parametersCommand `cmd:"" help:"List the configuration in force."`
 }
 

@@ -87,12 +87,39 @@ func TestStatusAndParameters(t *testing.T) {
 	b := privateBus(t, bustest.Open)
 	d := startDaemon(t, b, ready)
 	expect(t, nil, "status --json", 0, `{"mode":"era","phase":"idle","registration":"unregistered","awaiting_callback":false,`+
-		`"outbox":0,"rejected_sms":0,"faults":[],"version":"1.2.3","profile":"era","kernels":"avx2",`+
+		`"outbox":0,"rejected_sms":0,"faults":[],"indication":"none","fault_lamp":false,"test_step":"none","checks":[],`+
+		`"external_power":false,"battery":"unknown","version":"1.2.3","profile":"era","kernels":"avx2",`+
 		`"inband_tables":"imported","msd_way":"inband","warnings":[]}`+"\n")
 	d.SetStatus(core.Status{Faults: []core.ActiveFault{{Fault: core.FaultSIM, Detail: "\x1b[2J\n"}}})
 	expect(t, nil, "--bus "+b.Address+" status", 0, `fault               sim: \x1b[2J\n`+"\n")
 	expect(t, nil, "parameters", 0, "KEY       VALUE  SOURCE  DESCRIPTION\nsos.hold  2      file    Hold\\ttime.\n")
 	expect(t, nil, "parameters --json", 0, `[{"key":"sos.hold","value":"2","source":"file","description":"Hold\ttime."}]`)
+}
+
+func TestStatusShowsChecksAndTheQuestion(t *testing.T) {
+	startDaemon(t, privateBus(t, bustest.Open), core.Status{Mode: core.ModeTest, TestStep: core.TestLamps, Checks: []core.Check{
+		{Name: "a", Verdict: core.Passed}, {Name: "b", Verdict: core.Failed}, {Name: "c", Verdict: core.NotTested},
+	}})
+	for _, want := range []string{"a: passed\n", "b: failed\n", "c: not tested\n", "lamps: do the lamps flash?"} {
+		expect(t, nil, "status", 0, want)
+	}
+	expect(t, nil, "status --json", 0, `{"name":"c","verdict":"not-tested"}]`)
+}
+
+func TestTestAndGarage(t *testing.T) {
+	d := startDaemon(t, privateBus(t, bustest.Open), ready)
+	expect(t, nil, "test maybe", 2, `"start"`)
+	expect(t, nil, "garage", 2, "state")
+	for args, want := range map[string]core.Event{
+		"test start": core.TestRequested{On: true}, "test stop": core.TestRequested{},
+		"test yes": core.TestAnswered{Yes: true}, "test no": core.TestAnswered{},
+		"garage on": core.GarageRequested{On: true}, "garage off": core.GarageRequested{},
+	} {
+		expect(t, nil, args+" --json", 0, `{"requested":"`+strings.ReplaceAll(args, " ", "-")+`"}`)
+		if len(d.events) != 1 || <-d.events != want {
+			t.Errorf("%s gave no %#v", args, want)
+		}
+	}
 }
 
 func typed(t *testing.T, text string) io.Reader {

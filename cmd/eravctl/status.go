@@ -10,6 +10,7 @@ import (
 
 	"github.com/eravd/eravd/internal/bus"
 	"github.com/eravd/eravd/internal/cli"
+	"github.com/eravd/eravd/internal/core"
 )
 
 type statusCommand struct{}
@@ -31,23 +32,39 @@ func (statusCommand) Run(ctx context.Context, flags *commands, streams *cli.Stre
 
 type row struct{ label, value string }
 
+var yesOrNo = map[bool]string{true: "yes", false: "no"}
+
+const howToAnswer = ` Answer with "eravctl test yes" or "no".`
+
+var testHints = map[core.TestStep]string{
+	core.TestSpeaker:    "do you hear the prompt?" + howToAnswer,
+	core.TestMicrophone: "did you hear yourself?" + howToAnswer,
+	core.TestLamps:      "do the lamps flash?" + howToAnswer,
+	core.TestSOS:        "press the SOS button",
+	core.TestIgnition:   "switch the ignition off and on",
+}
+
 func statusRows(p bus.Properties) []row {
-	callback := "no"
-	if p.AwaitingCallback {
-		callback = "yes"
-	}
 	rows := []row{
 		{"mode", string(p.Mode)},
 		{"call", string(p.Phase)},
 		{"network", p.Registration},
-		{"awaiting call-back", callback},
+		{"awaiting call-back", yesOrNo[p.AwaitingCallback]},
 		{"MSDs to deliver", strconv.FormatUint(uint64(p.Outbox), 10)},
 		{"SMS rejected", strconv.FormatUint(uint64(p.RejectedSMS), 10)},
+		{"indication", string(p.Indication)},
+		{"fault lamp lit", yesOrNo[p.FaultLamp]},
+		{"test step", withDetail(string(p.TestStep), testHints[p.TestStep])},
+		{"external power", yesOrNo[p.ExternalPower]},
+		{"battery", string(p.Battery)},
 		{"profile", p.Profile},
 		{"MSD way", string(p.MSDWay)},
 		{"in-band tables", string(p.InbandTables)},
 		{"kernels", p.Kernels},
 		{"version", p.Version},
+	}
+	for _, check := range p.Checks {
+		rows = append(rows, row{"check", withDetail(check.Name, strings.ReplaceAll(string(check.Verdict), "-", " "))})
 	}
 	for _, warning := range p.Warnings {
 		rows = append(rows, row{"warning", warning})

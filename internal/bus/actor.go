@@ -61,7 +61,7 @@ func New(config Config, open stream.Opener, emit core.Emit, log *zap.Logger) *Ac
 	}
 	return &Actor{
 		config: config, open: open, emit: emit, log: log, wake: make(chan struct{}, 1),
-		latest: newProperties(config.Facts, core.Status{Mode: core.ModePassive, Phase: core.PhaseIdle}),
+		latest: newProperties(config.Facts, core.Status{Mode: core.ModePassive, Phase: core.PhaseIdle, ExternalPower: true}),
 	}
 }
 

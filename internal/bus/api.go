@@ -3,6 +3,7 @@
 package bus
 
 import (
+	"cmp"
 	_ "embed"
 	"reflect"
 	"strings"
@@ -27,6 +28,8 @@ const (
 	propertiesChangedSignal = propertiesInterface + ".PropertiesChanged"
 
 	passiveError  = "org.eravd.Error.Passive"
+	offError      = "org.eravd.Error.Off"
+	garageError   = "org.eravd.Error.Garage"
 	standardError = "org.freedesktop.DBus.Error."
 )
 
@@ -73,7 +76,20 @@ type Properties struct {
 	Outbox           uint32     `json:"outbox"`
 	RejectedSMS      uint32     `json:"rejected_sms"`
 	Faults           []Fault    `json:"faults"`
+
+	Indication    core.Indication `json:"indication"`
+	FaultLamp     bool            `json:"fault_lamp"`
+	TestStep      core.TestStep   `json:"test_step"`
+	Checks        []Check         `json:"checks"`
+	ExternalPower bool            `json:"external_power"`
+	Battery       core.Battery    `json:"battery"`
 	Facts
+}
+
+// Check is one item of the self-test.
+type Check struct {
+	Name    string       `json:"name"`
+	Verdict core.Verdict `json:"verdict"`
 }
 
 // Fault is a raised fault.
@@ -100,6 +116,11 @@ func newProperties(facts Facts, s core.Status) Properties {
 	p := Properties{
 		Mode: s.Mode, Phase: s.Phase, Registration: s.Registration.String(), AwaitingCallback: s.AwaitingCallback,
 		Outbox: uint32(s.Outbox), RejectedSMS: uint32(s.RejectedSMS), Facts: facts,
+		Indication: cmp.Or(s.Indication, core.ShowNothing), FaultLamp: s.FaultLamp, TestStep: cmp.Or(s.TestStep, core.TestIdle),
+		ExternalPower: s.ExternalPower, Battery: cmp.Or(s.Battery, core.BatteryUnknown),
+	}
+	for _, c := range s.Checks {
+		p.Checks = append(p.Checks, Check(c))
 	}
 	for _, f := range s.Faults {
 		p.Faults = append(p.Faults, Fault{string(f.Fault), mend(f.Detail)})
@@ -141,6 +162,7 @@ func (p *Properties) update(variants map[string]dbus.Variant) error {
 	}
 	// JSON shows a list that is nil as null.
 	p.Faults, p.Warnings = append([]Fault{}, p.Faults...), append([]string{}, p.Warnings...)
+	p.Checks = append([]Check{}, p.Checks...)
 	return nil
 }
 

@@ -88,7 +88,7 @@ func TestManualCoversAllOfCoresStatusAndValues(t *testing.T) {
 			t.Errorf("core.Status.%s is no property", field.Name)
 		}
 	}
-	constant := regexp.MustCompile(`(?m)^\t\w+ +(?:Mode|Phase|StepKind|Fault) += ("[^"]+")`)
+	constant := regexp.MustCompile(`(?m)^\t\w+ +(?:Mode|Phase|StepKind|Fault|Indication|TestStep|Verdict|Battery) += ("[^"]+")`)
 	files, _ := filepath.Glob(filepath.Join(testenv.Root(t), "internal", "core", "*.go"))
 	found := 0
 	for _, file := range files {

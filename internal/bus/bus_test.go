@@ -23,7 +23,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 var (
 	facts    = Facts{"1.2.3", "era", "avx2", TablesProvisional, WaySMS, []string{"No in-band transfer."}}
-	watching = core.Status{Mode: core.ModeERA, Phase: core.PhaseIdle}
+	watching = core.Status{Mode: core.ModeERA, Phase: core.PhaseIdle, ExternalPower: true}
 )
 
 func next[T any](t *testing.T, from <-chan T) T {
@@ -98,9 +98,13 @@ func TestPropertiesShowTheStatusAndTextIsMended(t *testing.T) {
 	u.SetStatus(core.Status{
 		Mode: core.ModeEmergency, Phase: core.PhaseVoice, Registration: core.Registered, AwaitingCallback: true,
 		Outbox: 2, RejectedSMS: 5, Faults: []core.ActiveFault{{Fault: core.FaultGNSS, Detail: "a\xffb\x00"}},
+		Indication: core.ShowVoice, FaultLamp: true, Checks: []core.Check{{Name: "mic", Verdict: core.Failed}}, Battery: core.BatteryLow,
 	})
 	client := u.dial()
-	want := Properties{"emergency-call", "voice", "registered", true, 2, 5, []Fault{{"gnss", "a\uFFFDb\uFFFD"}}, facts}
+	want := Properties{
+		"emergency-call", "voice", "registered", true, 2, 5, []Fault{{"gnss", "a\uFFFDb\uFFFD"}},
+		"voice", true, "none", []Check{{"mic", "failed"}}, false, "low", facts,
+	}
 	if got, err := client.Properties(); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("properties = %+v, %v; want %+v", got, err, want)
 	}
@@ -126,8 +130,11 @@ func TestWrongCallsGetTheStandardErrors(t *testing.T) {
 func TestSOSAndCancel(t *testing.T) {
 	u := newUnit(t, bustest.Start(t, bustest.Open)).start()
 	client := u.dial()
-	if err := client.SOS(); errorName(err) != passiveError || len(u.events) > 0 {
-		t.Errorf("SOS to a passive unit: %v, %d events", err, len(u.events))
+	for mode, want := range map[core.Mode]string{core.ModePassive: "Passive", core.ModeOff: "Off", core.ModeGarage: "Garage"} {
+		u.SetStatus(core.Status{Mode: mode})
+		if err := client.SOS(); errorName(err) != "org.eravd.Error."+want || len(u.events) > 0 {
+			t.Errorf("SOS in mode %s: %v, %d events", mode, err, len(u.events))
+		}
 	}
 	u.SetStatus(watching)
 	if err := errors.Join(client.SOS(), client.Cancel()); err != nil {
@@ -148,7 +155,7 @@ func TestSignalsKeepTheirOrderAndCarryOnlyChanges(t *testing.T) {
 	u.SetStatus(watching)
 	u.SetStatus(watching)
 	u.Report(core.Report{Step: core.StepTriggered, Detail: "\xc3"})
-	u.SetStatus(core.Status{Mode: core.ModeERA, Phase: core.PhaseDialling})
+	u.SetStatus(core.Status{Mode: core.ModeERA, Phase: core.PhaseDialling, ExternalPower: true})
 	for _, want := range [][]any{
 		{unitInterface, map[string]dbus.Variant{"Mode": dbus.MakeVariant("era")}, []string{}},
 		{"triggered", "\uFFFD"},

@@ -72,6 +72,21 @@ func (c *Client) SOS() error { return c.call(unitInterface + ".SOS").Err }
 // Cancel asks to cancel a manual call.
 func (c *Client) Cancel() error { return c.call(unitInterface + ".Cancel").Err }
 
+// StartTest asks for Test mode.
+func (c *Client) StartTest() error { return c.call(unitInterface + ".StartTest").Err }
+
+// StopTest asks to end Test mode.
+func (c *Client) StopTest() error { return c.call(unitInterface + ".StopTest").Err }
+
+// AnswerTest answers the question that Test mode is asking.
+func (c *Client) AnswerTest(yes bool) error { return c.call(unitInterface+".AnswerTest", yes).Err }
+
+// EnterGarage asks for Garage mode, in which the unit places no calls.
+func (c *Client) EnterGarage() error { return c.call(unitInterface + ".EnterGarage").Err }
+
+// LeaveGarage asks to end Garage mode.
+func (c *Client) LeaveGarage() error { return c.call(unitInterface + ".LeaveGarage").Err }
+
 // Parameters returns the configuration in force.
 func (c *Client) Parameters() ([]Parameter, error) {
 	var parameters []Parameter

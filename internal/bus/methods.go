@@ -13,7 +13,15 @@ import (
 // methods returns the object's methods by interface and name.
 func (a *Actor) methods() map[string]map[string]any {
 	return map[string]map[string]any{
-		unitInterface:           {"SOS": a.sos, "Cancel": a.cancel},
+		unitInterface: {
+			"SOS":         a.sos,
+			"Cancel":      a.request("Cancel", core.CancelRequested{}),
+			"StartTest":   a.request("StartTest", core.TestRequested{On: true}),
+			"StopTest":    a.request("StopTest", core.TestRequested{}),
+			"AnswerTest":  a.answerTest,
+			"EnterGarage": a.request("EnterGarage", core.GarageRequested{On: true}),
+			"LeaveGarage": a.request("LeaveGarage", core.GarageRequested{}),
+		},
 		diagnosticsInterface:    {"ListParameters": a.listParameters},
 		propertiesInterface:     {"Get": a.get, "GetAll": a.getAll, "Set": a.set},
 		introspectableInterface: {"Introspect": func() (string, *dbus.Error) { return introspection, nil }},
@@ -31,18 +39,29 @@ func errorName(err error) string {
 }
 
 func (a *Actor) sos(sender dbus.Sender) *dbus.Error {
-	if a.properties().Mode == core.ModePassive {
+	switch a.properties().Mode {
+	case core.ModePassive:
 		return newError(passiveError, "the unit is passive and places no calls until it is configured")
+	case core.ModeOff:
+		return newError(offError, "the unit is off and has no power to call on")
+	case core.ModeGarage:
+		return newError(garageError, "the unit is in Garage mode and places no calls until it leaves it")
+	default:
+		return a.request("SOS", core.SOSRequested{})(sender)
 	}
-	a.emit(core.SOSRequested{})
-	a.log.Info("SOS requested", zap.String("client", string(sender)))
-	return nil
 }
 
-func (a *Actor) cancel(sender dbus.Sender) *dbus.Error {
-	a.emit(core.CancelRequested{})
-	a.log.Info("cancellation requested", zap.String("client", string(sender)))
-	return nil
+func (a *Actor) answerTest(sender dbus.Sender, yes bool) *dbus.Error {
+	return a.request("AnswerTest", core.TestAnswered{Yes: yes})(sender)
+}
+
+// request returns a method that hands an event to core, which decides.
+func (a *Actor) request(method string, event core.Event) func(dbus.Sender) *dbus.Error {
+	return func(sender dbus.Sender) *dbus.Error {
+		a.emit(event)
+		a.log.Info("request", zap.String("method", method), zap.String("client", string(sender)))
+		return nil
+	}
 }
 
 func (a *Actor) listParameters() ([]Parameter, *dbus.Error) {

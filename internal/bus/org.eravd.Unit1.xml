@@ -18,7 +18,8 @@
       it: there is no hold time. It returns once the request is handed over, and
       the step "triggered" or "trigger-ignored" follows.
 
-      Errors: org.eravd.Error.Passive, when Mode is "passive".
+      Errors: org.eravd.Error.Passive, org.eravd.Error.Off and
+      org.eravd.Error.Garage, when Mode is "passive", "off" or "garage".
     -->
     <method name="SOS"/>
 
@@ -30,15 +31,42 @@
     <method name="Cancel"/>
 
     <!--
-      A step in the story of a call. Steps are dropped when the bus is absent or
-      stalls, so take the unit's state from the properties.
+      Asks for Test mode, the guided check that ends in a call to the test
+      number. It returns once the request is handed over. Mode becomes "test",
+      or the step "refused" says why not. TestStep tells what to ask the user.
+    -->
+    <method name="StartTest"/>
+
+    <!-- Ends Test mode. In any other mode it does nothing. -->
+    <method name="StopTest"/>
+
+    <!-- Answers the question in TestStep. With no question it does nothing. -->
+    <method name="AnswerTest">
+      <arg name="yes" type="b" direction="in"/>
+    </method>
+
+    <!--
+      Asks for Garage mode, in which neither a crash nor SOS places a call. It
+      returns once the request is handed over. Mode becomes "garage", or the
+      step "refused" says why not.
+    -->
+    <method name="EnterGarage"/>
+
+    <!-- Ends Garage mode. In any other mode it does nothing. -->
+    <method name="LeaveGarage"/>
+
+    <!--
+      A step in the story of a call or a mode. Steps are dropped when the bus is
+      absent or stalls, so take the unit's state from the properties.
 
       kind: "triggered", "trigger-ignored", "resumed" (after a restart),
         "msd-stored", "registered", "dialling", "alerting", "dial-failed",
         "call-back", "connected", "msd-sending", "link-ack" (the PSAP's modem has
         the MSD), "msd-delivered", "msd-failed", "sms-failed",
         "msd-abandoned", "voice-open", "dropped", "cancelled", "gave-up", "ended",
-        "operator-command", "sms-rejected", "deregistered"
+        "operator-command", "sms-rejected", "deregistered", "mode" (one other than
+        the emergency call begins or ends), "refused" (a request for Test, Garage
+        or a download), "test" (a step or the result of Test mode)
       detail: for people; may be empty
     -->
     <signal name="Step">
@@ -50,6 +78,10 @@
       "passive": not configured, never dials
       "era": watching for a crash or SOS
       "emergency-call"
+      "off": no power to call on
+      "test": the guided check
+      "garage": being serviced, never dials
+      "software-download"
     -->
     <property name="Mode" type="s" access="read"/>
 
@@ -88,8 +120,58 @@
       "line-audio": the call's PCM
       "cabin-audio": the microphone or loudspeaker
       "inband-tables": the configured tables file was refused
+      "microphone": the sound card works, and the signal is dead
+      "speaker": the microphone does not hear it
+      "gnss-antenna", "modem-antenna": open or shorted
+      "raim": the receiver keeps calling its fixes unsafe
+      "power": the supplies cannot be read
+      "battery": absent, dead or due for replacement
+      "battery-low"
+      "image": the software is not what was installed
+      "can", "modbus": that vehicle bus fails
+      "prompts": a prompt's file was refused, and its tone serves
     -->
     <property name="Faults" type="a(ss)" access="read"/>
+
+    <!--
+      What the status lamp shows: "none", "ready", "connecting",
+      "call-impossible", "sending-msd", "voice", "test" or "garage".
+    -->
+    <property name="Indication" type="s" access="read"/>
+
+    <!-- True while the fault lamp is lit. -->
+    <property name="FaultLamp" type="b" access="read"/>
+
+    <!--
+      What Test mode is doing. AnswerTest or the AUX button answers a question.
+      "none": not in Test mode
+      "speaker": the question "do you hear the prompt?"
+      "microphone": the question "did you hear yourself?"
+      "lamps": the question "do the lamps flash?"
+      "press-sos": waiting for the SOS button
+      "cycle-ignition": waiting for the ignition to go off and on
+      "reporting": the test call
+    -->
+    <property name="TestStep" type="s" access="read"/>
+
+    <!--
+      The self-test as (name, verdict), named and ordered as in the MSD. The
+      verdict is "passed", "failed" or "not-tested". A check that the board
+      cannot make stays "not-tested".
+    -->
+    <property name="Checks" type="a(ss)" access="read"/>
+
+    <!-- True while the vehicle powers the unit, or if that cannot be read. -->
+    <property name="ExternalPower" type="b" access="read"/>
+
+    <!--
+      The backup battery:
+      "unknown": not configured, or unreadable
+      "absent", "good"
+      "low": too little for a call and the hour after it
+      "empty": under the maker's discharge limit
+    -->
+    <property name="Battery" type="s" access="read"/>
 
     <!-- The rest stay as they are while the daemon runs. -->
 
