@@ -37,6 +37,9 @@ var modemParameters = []parameter{
 			return textOf(&c.Modem.Silence,
 				oneOf(modem.Silence.String, modem.RadioOff, modem.ECallOnlySIM, modem.Deregister, modem.StayRegistered))
 		}},
+	{Key: "modem.antenna_sense",
+		Doc:   "The antenna has a sense resistor, so a Telit or u-blox module can check it.",
+		value: func(c *Config) value { return boolean{&c.Modem.AntennaSense} }},
 	{Key: "modem.route_pcm_at",
 		Doc: "When the call's PCM is routed to the host. Some modules stay mute if that comes before registration.",
 		value: func(c *Config) value {

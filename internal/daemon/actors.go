@@ -101,6 +101,10 @@ func (d *daemon) perform(action core.Action) {
 		if d.modem != nil {
 			d.modem.Do(a)
 		}
+	case core.SelfTest:
+		if d.modem != nil {
+			d.modem.SelfTest()
+		}
 	case core.SetOutput:
 		if d.pins != nil {
 			d.pins.Do(a)

@@ -29,6 +29,7 @@ type call struct {
 	id       core.CallID
 	outgoing bool
 	adopted  bool
+	test     bool
 	phase    phase
 	since    time.Time // of the phase
 	work     script
@@ -120,7 +121,7 @@ func (s *session) nextForCall() *step {
 	}
 	if c.phase < live {
 		st := s.nextToPlace(c)
-		if st != nil {
+		if st != nil && !c.test {
 			st.patience, st.emergency = impatient, c.outgoing
 		}
 		return st
@@ -149,7 +150,7 @@ func (s *session) superviseCall() {
 		}
 	case c.hangingUp:
 		if s.due(c.hangUpAt.Add(answerTimeout + localTimeout)) {
-			s.fail(callStuck)
+			s.onUnending(c)
 		}
 	case c.phase == live && !c.endHeard.IsZero() && len(s.list.others) == 0 && !s.list.unlisted:
 		if s.due(c.endHeard.Add(causePatience)) {
@@ -157,6 +158,17 @@ func (s *session) superviseCall() {
 			s.finishCall(core.EndOther)
 		}
 	}
+}
+
+// onUnending leaves a test call that will not end to the far end, or to the
+// next emergency.
+func (s *session) onUnending(c *call) {
+	if !c.test {
+		s.fail(callStuck)
+		return
+	}
+	s.list.unlisted = true
+	s.finishCall(core.EndLocal)
 }
 
 func (s *session) finishCall(cause core.EndCause) {

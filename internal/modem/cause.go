@@ -40,7 +40,7 @@ func (s *session) callOver(c *call) {
 	if refusal(c.placed) || !c.outgoing {
 		c.work.add(s.listCalls()) // another call may be in the way
 	}
-	if c.outgoing && !c.alerted && c.placed.Final != at.Busy && c.placed.Final != at.NoAnswer && !unsupported(c.placed) {
+	if c.outgoing && !c.test && !c.alerted && c.placed.Final != at.Busy && c.placed.Final != at.NoAnswer && !unsupported(c.placed) {
 		s.suspectLTE(&c.work)
 	}
 }

@@ -21,16 +21,29 @@ const (
 )
 
 func (s *session) dial(a core.Dial) {
+	if a.Kind == core.TestCall {
+		s.dialTest(a)
+		return
+	}
+	s.giveWay()
+	if s.pcm.stuck && len(s.sms.outbox) == 0 {
+		s.fail(pcmStuck) // the call would be mute
+		return
+	}
+	s.beginCall(a)
+}
+
+// giveWay ends core's call, if any, for a new one.
+func (s *session) giveWay() {
 	if old := s.call; old != nil {
 		s.abortPlacing(old)
 		s.list.unlisted = s.list.unlisted || old.phase == placing || old.phase == live
 		s.finishCall(core.EndLocal)
 	}
-	if s.pcm.stuck && len(s.sms.outbox) == 0 {
-		s.fail(pcmStuck) // the call would be mute
-		return
-	}
-	c := &call{id: a.Call, outgoing: true, index: noIndex, since: s.now}
+}
+
+func (s *session) beginCall(a core.Dial) {
+	c := &call{id: a.Call, outgoing: true, test: a.Kind == core.TestCall, index: noIndex, since: s.now}
 	s.call, s.holdUntil = c, time.Time{}
 	s.net.cycles = 0
 	s.log.Info("dialling", zap.Stringer("kind", a.Kind))
@@ -65,15 +78,20 @@ func (s *session) prepareDial(c *call, a core.Dial) {
 	} else {
 		s.loadMSD(c, s.dialect.LoadMSD, a.MSD, a.Push)
 	}
+	values := s.values
+	if c.test {
+		values.Number = a.Number
+	}
 	steps := expand([...][]string{
 		core.ManualECall:    s.dialect.DialManual,
 		core.AutomaticECall: s.dialect.DialAutomatic,
 		core.PlainEmergency: s.dialect.DialPlain,
-	}[a.Kind], s.values, localTimeout)
+		core.TestCall:       s.dialect.DialTest,
+	}[a.Kind], values, localTimeout)
 	last := len(steps) - 1
 	for _, st := range steps[:last] {
 		st.done = func(r at.Result) {
-			// The dial would go out without its category, unknown to core.
+			// The dial would go out with the wrong category, unknown to core.
 			if s.warnRefused(st, r) && a.Kind != core.PlainEmergency && s.call == c {
 				c.placed = r
 				s.callOver(c)

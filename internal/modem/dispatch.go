@@ -165,7 +165,7 @@ func (s *session) nextInBackground() *step {
 	if st := s.nextCure(); st != nil || s.end != nil {
 		return st
 	}
-	return first(s.nextRadio, s.nextSetting, s.nextNetworkCheck, s.nextSIM, s.nextMessage, s.nextOperator)
+	return first(s.nextRadio, s.nextSetting, s.nextNetworkCheck, s.nextSIM, s.nextMessage, s.nextAntennaCheck, s.nextOperator)
 }
 
 // slowWorkAllowed reports whether a command may start that could hold the port

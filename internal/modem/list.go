@@ -33,6 +33,8 @@ type callList struct {
 	// strayUntil is until when a call that the module dials by itself is ended.
 	strayUntil time.Time
 	strayWork  script
+	// testCall says that the call found at start-up is the module's test eCall.
+	testCall bool
 }
 
 func (l *callList) occupied() bool { return len(l.others) > 0 || l.unlisted }
@@ -104,6 +106,7 @@ func (s *session) onList(calls []dialect.Call) {
 		own = slices.IndexFunc(calls, func(listed dialect.Call) bool { return s.isOurs(c, listed) })
 	}
 	s.list.others, s.list.unlisted, s.list.listedAt, s.list.failures = calls, false, s.now, 0
+	s.list.testCall = s.list.testCall && len(calls) > 0
 	switch {
 	case own >= 0:
 		listed := calls[own]

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -36,6 +37,8 @@ type Modem struct {
 	recovery recovery
 	messages messageState
 	lte      lteState
+
+	antennaDue atomic.Bool
 }
 
 // New returns the actor of the module at open. If cfg fails [Config.Validate],
@@ -150,11 +153,15 @@ func (b *mailbox) post(action core.ModemAction) bool {
 		}
 		b.actions = append(b.actions, action)
 	}
+	b.wake()
+	return true
+}
+
+func (b *mailbox) wake() {
 	select {
 	case b.posted <- struct{}{}:
 	default:
 	}
-	return true
 }
 
 func (b *mailbox) take() ([]core.ModemAction, wish) {

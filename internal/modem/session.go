@@ -31,6 +31,7 @@ type session struct {
 	setup    script // the dialect's settings, which a dial needs
 	settings script // the rest, in the background
 	chores   script // left over from calls
+	antenna  script
 	call     *call
 	list     callList
 	pcm      pcmState
@@ -200,6 +201,8 @@ func (s *session) unsolicited(p *port, line at.Line) bool {
 		s.onService(p, r)
 	case dialect.SIM:
 		s.onSIM(r.State)
+	case dialect.Antenna:
+		s.onAntenna(r)
 	case dialect.Stored:
 		s.onStored(r)
 	case dialect.Direct:

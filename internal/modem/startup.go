@@ -44,6 +44,7 @@ func (s *session) firstList(giveUp time.Time) *step {
 	st.done = func(r at.Result) {
 		listed(r)
 		if _, noSIM := simFault(r); r.OK() || noSIM {
+			s.askCallType()
 			return
 		}
 		if s.now.Before(giveUp) || s.callMayBeLive(s.now) && s.now.Before(giveUp.Add(setupGuard)) {
@@ -99,6 +100,7 @@ func (s *session) becomeReady() {
 	s.settings.add(s.persistent([]string{"AT+CLIP=1"})...)
 	s.sim.busySince = s.now
 	s.planMessaging()
+	s.antennaDue.Store(true)
 	if s.recovery.dialOwed {
 		s.recovery.dialOwed, s.holdUntil = false, s.now.Add(bootTime)
 	}
@@ -112,12 +114,11 @@ func (s *session) becomeReady() {
 }
 
 // foundCall returns the call that core may adopt. An emergency set-up has no
-// called number, so modules list it with none or with one of TS 22.101 10.1.1.
+// called number, so modules list it with none or with an emergency number.
 func (s *session) foundCall() (found dialect.Call, kind core.FoundCall) {
-	emergency := []string{"", s.values.Number, "112", "911", "000", "08", "110", "999", "118", "119"}
 	for _, c := range s.list.others {
 		switch {
-		case c.Outgoing && slices.Contains(emergency, c.Number):
+		case c.Outgoing && (c.Number == "" && !s.list.testCall || s.isEmergencyNumber(c.Number)):
 			return c, core.EmergencyCallFound
 		case c.Outgoing || c.State.Connected():
 			found, kind = c, core.OtherCallFound

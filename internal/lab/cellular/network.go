@@ -19,6 +19,7 @@ var (
 type network struct {
 	coverage    Coverage
 	pickup      Pickup
+	antenna     Antenna
 	answerDelay time.Duration
 	smsFails    bool
 	held        [][]byte // PDUs that the service centre has yet to deliver

@@ -16,7 +16,7 @@ func telit() maker {
 			"#ECALLTMR=": (*request).telitTimers,
 			"#ECONLY=":   (*request).storeAndSettle,
 			"#CCID":      fromSIM("#CCID: " + ICCID),
-			"#GSMAD=":    says("#GSMAD: 0"),
+			"#GSMAD=":    (*request).telitAntenna,
 			"#TEMPMON=":  says("#TEMPMEAS: 0,31"),
 			"#REBOOT":    (*request).restart,
 		},

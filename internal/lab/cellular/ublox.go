@@ -11,7 +11,7 @@ func ublox() maker {
 			"+UECALLSTAT=": (*request).storeAndSettle,
 			"+UECALLDATA=": (*request).ubloxArm,
 			"+CCID":        fromSIM("+CCID: " + ICCID),
-			"+UANTR=":      says("+UANTR: 0,15"),
+			"+UANTR=":      (*request).ubloxAntenna,
 		},
 		settings: map[string]setting{
 			"+UECALLTYPE":  takes(1, upTo(2)),

@@ -33,6 +33,7 @@ var common = table{
 	"dial_manual":    {dialNumber},
 	"dial_automatic": {dialNumber},
 	"dial_plain":     {dialNumber},
+	"dial_test":      {dialNumber},
 	"hang_up":        {verified("AT+CHUP")}, // ATH may say OK and leave the call up
 	"dtmf":           {unverified("AT+VTD=10"), unverified("AT+VTS={digit}")},
 	"bar_lte":        {unverified("AT+WS46=29")},
@@ -71,6 +72,8 @@ var builtins = []builtin{
 		"dial_manual":    {unverified("AT+UECALLTYPE=1"), dialNumber},
 		"dial_automatic": {unverified("AT+UECALLTYPE=2"), dialNumber},
 		"dial_plain":     {unverified("AT+UECALLTYPE=0"), dialNumber},
+		"dial_test":      {unverified("AT+UECALLTYPE=0"), dialNumber},
+		"check_antenna":  {unverified("AT+UANTR=0")},
 		"bar_lte":        {}, // the modules with eCall have no LTE
 		"allow_lte":      {},
 	}, forms: [...]table{
@@ -79,9 +82,10 @@ var builtins = []builtin{
 		Module: {"load_msd": {unverified(`AT+UECALLDATA=1,{pull},"{msd}"`)}},
 	}},
 	{name: "telit", routeAt: AtStartup, both: table{
-		"ecall_only": {unverified("AT#ECONLY=2")},
-		"dtmf":       {longTone},
-		"route_pcm":  {verified("AT#DVI=1,2,1")},
+		"ecall_only":    {unverified("AT#ECONLY=2")},
+		"dtmf":          {longTone},
+		"check_antenna": {unverified("AT#GSMAD=3")},
+		"route_pcm":     {verified("AT#DVI=1,2,1")},
 		"raw_audio": {
 			unverified("AT#SHFEC=0"), unverified("AT#SHFNR=0"), unverified("AT#SHFAGC=0"), unverified("AT#SHFSD=0"),
 		},
@@ -100,6 +104,7 @@ var builtins = []builtin{
 			},
 			"dial_manual":    {manual},
 			"dial_automatic": {automatic},
+			"dial_test":      {verified("AT#TESTNUM=0,{number}"), verified("AT+CECALL=0")},
 			"load_msd":       {verified("AT#ECALLTYPE=1"), verified("AT#MSDSEND>{msd}")},
 			"push_msd":       {verified("AT#MSDPUSH")},
 			"update_msd":     {unverified("AT#MSDSEND>{msd}")},

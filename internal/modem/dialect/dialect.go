@@ -46,6 +46,7 @@ type Commands struct {
 	DialManual    []string
 	DialAutomatic []string
 	DialPlain     []string
+	DialTest      []string
 	HangUp        []string
 	DTMF          []string
 	RoutePCM      []string
@@ -53,6 +54,7 @@ type Commands struct {
 	UnroutePCM    []string
 	BarLTE        []string
 	AllowLTE      []string
+	CheckAntenna  []string
 	Reset         []string
 	LoadMSD       []string
 	PushMSD       []string

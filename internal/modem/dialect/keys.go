@@ -3,6 +3,7 @@ package dialect
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -22,6 +23,7 @@ type Key struct {
 	placeholders []string // allowed, beside the settings
 	needs        string   // a placeholder that the list must use
 	required     bool     // the list cannot be empty
+	ordinary     bool     // the list must make no emergency call
 	report       bool     // lines from the module, not commands
 }
 
@@ -37,6 +39,8 @@ var Keys = []Key{
 		Field: func(c *Commands) *[]string { return &c.DialAutomatic }},
 	{Name: "dial_plain", Doc: "makes an emergency call with no category; the last command dials", required: true,
 		Field: func(c *Commands) *[]string { return &c.DialPlain }},
+	{Name: "dial_test", Doc: "makes an ordinary call to the test number; the last command dials", required: true, ordinary: true,
+		Field: func(c *Commands) *[]string { return &c.DialTest }},
 	{Name: "hang_up", Doc: "ends every voice call", required: true,
 		Field: func(c *Commands) *[]string { return &c.HangUp }},
 	{Name: "dtmf", Doc: "sends a tone of one second", placeholders: []string{digitMark}, needs: digitMark,
@@ -51,6 +55,8 @@ var Keys = []Key{
 		Field: func(c *Commands) *[]string { return &c.BarLTE }},
 	{Name: "allow_lte", Doc: "undoes bar_lte",
 		Field: func(c *Commands) *[]string { return &c.AllowLTE }},
+	{Name: "check_antenna", Doc: "measures the antenna's sense resistor; the answer is #GSMAD or +UANTR",
+		Field: func(c *Commands) *[]string { return &c.CheckAntenna }},
 	{Name: "reset", Doc: "restarts the module",
 		Field: func(c *Commands) *[]string { return &c.Reset }},
 	{Name: "load_msd", Doc: "gives the module the MSD before a call", placeholders: []string{msdMark, pullMark}, needs: msdMark,
@@ -72,6 +78,9 @@ var Keys = []Key{
 	{Name: "on_voice_free", Doc: "lines that say that the module gave the audio back", report: true,
 		Field: func(c *Commands) *[]string { return &c.OnVoiceFree }},
 }
+
+// emergencyCommand matches the known ways to an emergency set-up.
+var emergencyCommand = regexp.MustCompile(`(?i)\+CECALL *= *[23]|#EMRGD|\+UECALLTYPE *= *[12]|^AT *D *\+?\d{1,3} *;`)
 
 // Check refuses a list that cannot stand under k.
 func (k Key) Check(list []string) error {
@@ -98,6 +107,9 @@ func (k Key) checkEntry(text string) error {
 	}
 	if err := CheckCommand(text); err != nil {
 		return err
+	}
+	if k.ordinary && emergencyCommand.MatchString(text) {
+		return errors.New("makes an emergency call; want an ordinary one, as ATD{number}; makes")
 	}
 	allowed := slices.Concat(k.placeholders, settingMarks)
 	for _, mark := range markPattern.FindAllString(text, -1) {

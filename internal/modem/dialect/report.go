@@ -23,6 +23,8 @@ type (
 	Chatter struct{}
 	// SIM is the card's state in the words of +CPIN.
 	SIM struct{ State string }
+	// Antenna is the result of measuring it. Fault is empty if it is good.
+	Antenna struct{ Fault string }
 	// Stored announces a message in a store. Index is negative if unusable.
 	Stored struct {
 		Memory string // letters only, or empty
@@ -48,6 +50,7 @@ func (Ring) report()     {}
 func (Progress) report() {}
 func (Chatter) report()  {}
 func (SIM) report()      {}
+func (Antenna) report()  {}
 func (Stored) report()   {}
 func (Direct) report()   {}
 func (Service) report()  {}
@@ -124,6 +127,8 @@ func Parse(line at.Line) Report {
 		return wholeLines[name+": "+f[0].Text]
 	case "+CPIN":
 		return SIM{f[0].Text}
+	case "#GSMAD", "+UANTR":
+		return parseAntenna(name, f)
 	case "+CMTI":
 		return parseStored(f)
 	case "+CMT", "+CDS":
@@ -161,6 +166,24 @@ func parseService(domain Domain, f []at.Field) Report {
 		return Service{Domain: domain, Status: ServiceStatus(first)}
 	}
 	return Service{Domain: domain, Status: ServiceStatus(second), Muted: first == 0}
+}
+
+// parseAntenna reads Telit's state, or u-blox's resistance in kΩ. A value that
+// it does not know is no result.
+func parseAntenna(name string, f []at.Field) Report {
+	open, shorted := Antenna{"the antenna is not connected"}, Antenna{"the antenna is shorted"}
+	switch state, resistance := number(f, 0), number(f, 1); {
+	case name == "#GSMAD" && state >= 0 && state <= 3:
+		return [...]Antenna{{}, shorted, shorted, open}[state]
+	case name == "#GSMAD" || len(f) < 2:
+	case f[1].Text == "-1":
+		return open
+	case resistance == 0:
+		return shorted
+	case resistance > 0:
+		return Antenna{}
+	}
+	return Chatter{}
 }
 
 func parseStored(f []at.Field) Stored {
