@@ -28,16 +28,16 @@ func (m *Machine) smsReceived(e SMSReceived) {
 	digest := fnv.New64a()
 	digest.Write(e.Data)
 	switch {
-	case !m.settings.Profile.SMS || !m.settings.Configured:
+	case !m.settings.Profile.SMS || m.outOfService() != "":
 		m.rejectSMS("this unit takes no commands")
-	case !m.session.Owed && !m.inWindow(): // GOST R 54620 7.5.3.34, 7.5.3.36, 9.2.3
-		m.rejectSMS("outside the time after a call")
+	case !m.afterEmergency() && !m.inTestWindow(): // GOST R 54620 7.5.3.34, 7.5.3.36, 9.2.3
+		m.rejectSMS("outside the time after a call or test")
 	case !m.listed(e.From):
 		m.rejectSMS("the sender is not listed")
 	case err != nil:
 		m.rejectSMS("not an EGTS packet")
-	case m.predatesEmergency(e.SentAt):
-		m.rejectSMS("sent before the emergency")
+	case m.isLate(e.SentAt):
+		m.rejectSMS("sent before the call")
 	case slices.Contains(m.session.Obeyed, digest.Sum64()):
 		m.rejectSMS("a repeat")
 	case len(m.session.Obeyed) >= maxObeyed:
@@ -80,12 +80,20 @@ func (m *Machine) listed(sender string) bool {
 	})
 }
 
-// predatesEmergency finds a message that the service centre or the SIM has held
+// isLate finds a message that the service centre or the SIM has held
 // since an earlier time. Without a clock the unit cannot tell.
-func (m *Machine) predatesEmergency(sentAt time.Time) bool {
-	message, _ := msd.Decode(m.subject.MSD)
-	began, known := message.Timestamp.Time()
-	return known && !sentAt.IsZero() && sentAt.Before(began.Add(-clockSlack))
+func (m *Machine) isLate(sentAt time.Time) bool {
+	began := m.tests.beganUTC
+	if m.afterEmergency() {
+		message, _ := msd.Decode(m.subject.MSD)
+		began, _ = message.Timestamp.Time()
+	}
+	return !began.IsZero() && !sentAt.IsZero() && sentAt.Before(began.Add(-clockSlack))
+}
+
+// afterEmergency reports whether an emergency call is under way, or its window open.
+func (m *Machine) afterEmergency() bool {
+	return m.test.step() != TestReporting && (m.session.Owed || m.inWindow())
 }
 
 func (m *Machine) rejectSMS(why string) {

@@ -45,8 +45,8 @@ func (m *Machine) connected(id CallID) {
 	if s.ConnectedAt.IsZero() { // else the call outlived the daemon, and CCFT runs on
 		s.ConnectedAt = m.now.Steady
 	}
-	if !s.Callback {
-		m.setFault(FaultPlainCall, c.kind == PlainEmergency,
+	if !s.Callback && m.test == nil {
+		m.health.set(FaultPlainCall, c.kind == PlainEmergency,
 			"the modem refused the eCall command, so the call went out with no eCall category")
 	}
 	m.report(StepConnected, "")
@@ -119,7 +119,7 @@ func (m *Machine) release() {
 	if m.call.connected {
 		m.do(StopAudio{})
 	}
-	m.lastCall, m.call = m.call, nil
+	m.lastCall, m.call, m.display.impossibleTill = m.call, nil, time.Time{}
 	m.leaveOlderToSMS()
 	m.session.ConnectedAt, m.session.Callback = time.Time{}, false
 }

@@ -92,7 +92,7 @@ func TestModuleTransfer(t *testing.T) {
 func TestWindow(t *testing.T) {
 	run(t, GOST54620,
 		story("R-7.1.1 R-9.3.1a R-9.3.1b R-9.3.3 the unit stays off the network until needed",
-			fixAt(55, 37), ignitionOff, wait(time.Hour), line(InputIgnition, true), aux, wait(48*time.Hour),
+			fixAt(55, 37), ignitionOff, wait(time.Hour), line(InputIgnition, true), wait(48*time.Hour),
 			wantCount[SetNetwork](1), wantNetwork(false)),
 		story("R-9.3.5 G-6.15.5 it leaves after NAD_DEREGISTRATION_TIME, whatever the ignition does",
 			afterCall, ignitionOff, wait(time.Hour), line(InputIgnition, true), wait(time.Hour-second), wantNetwork(true),

@@ -69,7 +69,7 @@ func (m *Machine) commandCall(data *egts.CommandData) egts.Outcome {
 	switch {
 	case !ok:
 		return egts.OutcomeError
-	case m.inEmergency():
+	case m.inEmergency() || !m.afterEmergency():
 		return egts.OutcomeIllegal
 	}
 	m.commands.call, m.commands.callBy = trigger{automatic: automatic, commanded: true}, m.after(confirmWait)
@@ -80,7 +80,9 @@ func (m *Machine) watchCommandedCall() {
 	c := &m.commands
 	if !c.callBy.IsZero() && (m.reached(c.callBy) || !m.smsWaiting()) {
 		c.callBy = time.Time{}
-		m.begin(c.call)
+		if m.outOfService() == "" {
+			m.begin(c.call)
+		}
 	}
 }
 
@@ -88,6 +90,10 @@ func (m *Machine) watchCommandedCall() {
 // and the SMS waits for the end of the call. Whichever number was asked for,
 // the clause wants the current MSD.
 func (m *Machine) commandMSD(data *egts.CommandData) egts.Outcome {
+	if !m.afterEmergency() {
+		return egts.OutcomeIllegal
+	}
+	m.power.gnssUntil = m.after(fixWait)
 	// Its confirmation needs a place in the queue as well.
 	if _, _, ok := data.MSDRequest(); !ok || len(m.sms.replies) >= maxReplies-1 {
 		return egts.OutcomeError
@@ -104,6 +110,7 @@ func (m *Machine) commandDeregistration() egts.Outcome {
 		return egts.OutcomeIllegal
 	}
 	m.closeWindow()
+	m.tests.windowUntil = time.Time{}
 	return egts.OutcomeOK
 }
 

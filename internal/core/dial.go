@@ -26,6 +26,7 @@ type dialling struct {
 	searchUntil time.Time // zero until the modem is there to search
 	next        time.Time
 	tried       bool
+	failed      bool
 	// lackedNetwork lets registration cut the pause short.
 	lackedNetwork bool
 	// plain is set when the modem has refused the eCall command.
@@ -41,6 +42,9 @@ func (m *Machine) grantBudget() {
 	m.session.AttemptsLeft = timers.ManualAttempts
 	if m.session.Automatic {
 		m.session.AttemptsLeft = timers.AutomaticAttempts
+	}
+	if m.test != nil {
+		m.session.DialUntil, m.session.AttemptsLeft = m.after(testDialDuration), testAttempts
 	}
 }
 
@@ -76,18 +80,20 @@ func (m *Machine) mayDial() bool {
 }
 
 func (m *Machine) dial() {
-	kind := ManualECall // GOST R 54620 9.1.2
-	if m.session.Automatic {
-		kind = AutomaticECall
-	}
-	if m.dialling.plain {
+	kind, number := ManualECall, "" // GOST R 54620 9.1.2
+	switch {
+	case m.test != nil:
+		kind, number = TestCall, m.settings.Test.Number
+	case m.dialling.plain:
 		kind = PlainEmergency
+	case m.session.Automatic:
+		kind = AutomaticECall
 	}
 	c := m.newCall()
 	c.kind, c.setupBy = kind, m.after(setupLimit)
 	m.dialling.tried = true
 	wire := m.offerToModule()
-	m.do(Dial{Call: c.id, Kind: kind, MSD: wire, Push: wire != nil && m.session.Push})
+	m.do(Dial{Call: c.id, Kind: kind, Number: number, MSD: wire, Push: wire != nil && m.session.Push})
 	m.report(StepDialling, kind.String())
 }
 
@@ -109,6 +115,7 @@ func (m *Machine) registrationChanged(state Registration) {
 // attemptFailed plans the next attempt after one that was never answered.
 func (m *Machine) attemptFailed(c *call, cause EndCause) {
 	d, s := &m.dialling, &m.session
+	d.failed = true
 	d.lackedNetwork = cause == EndNoNetwork || m.registration == Unregistered && !c.rang && !c.hadNetwork
 	switch {
 	case cause == EndUnsupported && !d.plain:
@@ -159,6 +166,10 @@ func (m *Machine) dropped() {
 func (m *Machine) giveUp(why string) {
 	m.hangUp()
 	m.report(StepGaveUp, why)
+	if m.test == nil {
+		m.display.impossibleTill = m.after(impossibleHold) // GOST R 54620 7.5.3.24
+		m.prompt(PromptImpossible)
+	}
 	m.finish(m.now.Steady)
 }
 

@@ -1,16 +1,23 @@
 package core
 
-import "time"
+import (
+	"time"
+
+	"github.com/eravd/eravd/pkg/msd"
+)
 
 // inputs is what the lines from the vehicle last said. Its zero value is a unit
 // that knows nothing: no button is down and the ignition counts as on, for a
 // missing or broken line must not bar a call.
 type inputs struct {
-	active [inputCount]bool
+	active, known [inputCount]bool
 	// sosAt is when the present press will have been long enough.
 	sosAt time.Time
+	// auxAt is when a press that has no meaning yet will be a long one.
+	auxAt time.Time
 	// ignitionOffAt is zero while the ignition is on.
-	ignitionOffAt time.Time
+	ignitionOffAt     time.Time
+	ignitionChangedAt time.Time
 }
 
 // ignitionGrace covers a collision that cuts the ignition line before the crash
@@ -22,7 +29,7 @@ func (m *Machine) inputChanged(e InputChanged) {
 	// A line that was active from the start may be stuck: it counts only after
 	// it has been seen at rest.
 	rose := e.Active && !e.Initial && !in.active[e.Input]
-	in.active[e.Input] = e.Active
+	in.active[e.Input], in.known[e.Input] = e.Active, true
 
 	switch e.Input {
 	case InputSOS:
@@ -34,23 +41,50 @@ func (m *Machine) inputChanged(e InputChanged) {
 			in.sosAt = time.Time{}
 		}
 	case InputAux:
+		tapped := !e.Active && !e.Initial && !in.auxAt.IsZero()
 		if rose {
-			m.cancel()
+			m.auxPressed()
+		} else if !e.Active || e.Initial {
+			in.auxAt = time.Time{}
+		}
+		if tapped {
+			m.auxTapped()
 		}
 	case InputCrash:
 		m.watchStuck(FaultStuckCrash, e)
 		if rose {
-			m.signalledCrash()
+			m.signalledCrash(trigger{automatic: true})
+		}
+	case InputRollover:
+		m.watchStuck(FaultStuckRollover, e)
+		if rose {
+			m.signalledCrash(trigger{automatic: true, rolled: true})
 		}
 	case InputIgnition:
-		if e.Active {
-			in.ignitionOffAt = time.Time{}
-		} else if in.ignitionOffAt.IsZero() {
-			in.ignitionOffAt = m.now.Steady
-		}
-	default:
+		m.ignitionChanged(e)
+	case inputCount:
 	}
 }
+
+func (m *Machine) ignitionChanged(e InputChanged) {
+	in := &m.inputs
+	if e.Active == m.ignitionOn() {
+		return
+	}
+	if !e.Initial {
+		in.ignitionChangedAt = m.now.Steady
+		m.health.record(msd.FaultIgnitionLine, Passed)
+	}
+	if e.Active {
+		in.ignitionOffAt = time.Time{}
+		m.wake()
+	} else {
+		in.ignitionOffAt = m.now.Steady
+		m.rememberPlace()
+	}
+}
+
+func (m *Machine) ignitionOn() bool { return m.inputs.ignitionOffAt.IsZero() }
 
 func (m *Machine) inputsLost(lost InputSet) {
 	for in := range inputCount {
@@ -62,7 +96,7 @@ func (m *Machine) inputsLost(lost InputSet) {
 
 func (m *Machine) watchStuck(f Fault, e InputChanged) {
 	if e.Initial || !e.Active {
-		m.setFault(f, e.Active, "the line was active when first read; it is ignored until it has been released")
+		m.health.set(f, e.Active, "the line was active when first read; it is ignored until it has been released")
 	}
 }
 

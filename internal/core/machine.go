@@ -1,11 +1,6 @@
 package core
 
-import (
-	"cmp"
-	"maps"
-	"slices"
-	"time"
-)
+import "time"
 
 // Machine is the unit's state. It is not safe for concurrent use.
 type Machine struct {
@@ -35,13 +30,29 @@ type Machine struct {
 	clock        utcClock
 	sms          smsQueue
 	commands     commands
-	faults       map[Fault]string
+	health       health
+	display      display
+	power        power
+	passengers   Passengers
+
+	state        UnitState
+	placeSavedAt time.Time
+	trail        []loggedFix
+	recordings   []*recording
+
+	test           *testRun // nil outside Test mode
+	tests          tests
+	downloading    bool
+	configureUntil time.Time
 }
 
 // New returns a unit that has just been switched on. Its first event is
 // [Started].
 func New(settings Settings) *Machine {
-	return &Machine{settings: settings, faults: map[Fault]string{}}
+	return &Machine{
+		settings: settings, power: power{battery: BatteryUnknown},
+		health: health{raised: map[Fault]string{}, checked: map[Fault]bool{}},
+	}
 }
 
 // Step takes an event and returns what is to be done. Time must not go back.
@@ -66,7 +77,7 @@ func (m *Machine) handle(event Event) {
 	case SettingsChanged:
 		m.settings = e.Settings
 	case FaultChanged:
-		m.setFault(e.Fault, e.Active, e.Detail)
+		m.health.set(e.Fault, e.Active, e.Detail)
 	case InputChanged:
 		m.inputChanged(e)
 	case InputsLost:
@@ -78,8 +89,27 @@ func (m *Machine) handle(event Event) {
 	case Crash:
 		m.sensorCrash(e)
 	case Fix:
-		m.track.add(e, m.now.Steady, m.settings.FixMaxAge)
-		m.clock.set(e, m.now.Steady)
+		m.fixed(e)
+	case AccelerationProfile:
+		m.profileArrived(e)
+	case Passengers:
+		m.passengers = e
+	case PowerChanged:
+		m.powerChanged(e)
+	case TestRequested:
+		if e.On {
+			m.startTest()
+		} else {
+			m.endTest("on request")
+		}
+	case TestAnswered:
+		m.testAnswered(e.Yes)
+	case GarageRequested:
+		m.setGarage(e.On)
+	case DownloadChanged:
+		m.setDownload(e.On)
+	case PromptsPlayed:
+		m.promptsPlayed(e.ID)
 	case RecordSaved:
 		m.recordSaved(e)
 	case ModemReady:
@@ -116,17 +146,24 @@ func (m *Machine) settle() {
 	for {
 		acted := len(m.actions)
 		m.deadline = time.Time{}
+		m.watchPower()
 		m.watchSOS()
+		m.watchAux()
+		m.watchGarage()
+		m.watchTest()
 		m.watchCommandedCall()
 		m.eraseExpired()
 		m.trimRecords()
 		m.watchCall()
-		m.driveOutputs()
 		m.watchTransfer()
+		m.driveOutputs()
 		m.watchWindow()
 		m.driveNetwork()
 		m.watchDialling()
 		m.sendSMS()
+		m.watchRecordings()
+		m.driveLamps()
+		m.driveParts()
 		if len(m.actions) == acted {
 			return
 		}
@@ -154,45 +191,30 @@ func (m *Machine) do(a Action) { m.actions = append(m.actions, a) }
 
 func (m *Machine) report(step StepKind, detail string) { m.do(Report{Step: step, Detail: detail}) }
 
-func (m *Machine) setFault(f Fault, active bool, detail string) {
-	if active {
-		m.faults[f] = detail
-	} else {
-		delete(m.faults, f)
-	}
-}
-
 // Status returns what the unit shows of itself after the last Step.
 func (m *Machine) Status() Status {
+	health := m.health.current()
 	s := Status{
 		Mode:             m.mode(),
 		Phase:            m.phase(),
 		Registration:     m.registration,
 		AwaitingCallback: m.awaitingCallback(),
 		RejectedSMS:      m.commands.rejected,
+		Faults:           health.faults,
+		Indication:       m.display.shown,
+		FaultLamp:        m.display.faultLamp,
+		TestStep:         m.test.step(),
+		Checks:           health.checks,
+		ExternalPower:    m.power.external(),
+		Battery:          m.power.battery,
 	}
 	for _, r := range m.records {
 		if r.Delivery == Pending {
 			s.Outbox++
 		}
 	}
-	for _, f := range slices.SortedFunc(maps.Keys(m.faults), cmp.Compare) {
-		s.Faults = append(s.Faults, ActiveFault{Fault: f, Detail: m.faults[f]})
-	}
 	return s
 }
-
-func (m *Machine) mode() Mode {
-	switch {
-	case m.inEmergency():
-		return ModeEmergency
-	case m.settings.Configured:
-		return ModeERA
-	}
-	return ModePassive
-}
-
-func (m *Machine) inEmergency() bool { return m.session.Owed || m.call != nil }
 
 func (m *Machine) phase() Phase {
 	switch {

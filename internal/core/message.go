@@ -13,6 +13,7 @@ func (m *Machine) buildMSD(t trigger) []byte {
 		Version:     m.settings.Profile.MSDVersion,
 		ID:          1,
 		Automatic:   t.automatic,
+		TestCall:    t.test,
 		VehicleType: vehicle.Type,
 		VIN:         vehicle.VIN,
 		Propulsion:  vehicle.Propulsion,
@@ -27,9 +28,12 @@ func (m *Machine) buildMSD(t trigger) []byte {
 	if message.Propulsion.Check(message.Version) != nil {
 		message.Propulsion &^= msd.OtherPropulsion
 	}
+	if m.passengers.Known {
+		message.Passengers = msd.Some(m.passengers.Count)
+	}
 	message.SetRecent()
 	m.locate(&message)
-	m.describeCrash(&message, t.crash)
+	m.describe(&message, t)
 	return encode(message)
 }
 
@@ -49,7 +53,7 @@ func (m *Machine) locate(message *msd.Message) {
 	}
 	positions := make([]msd.Position, t.count)
 	for i, p := range t.points[:t.count] {
-		positions[i] = msd.PositionOf(float64(p.latitude), float64(p.longitude))
+		positions[i] = msd.PositionOf(float64(p.Latitude), float64(p.Longitude))
 	}
 	message.Position = positions[0]
 	message.PositionTrusted = positions[0].Known() && t.trusted(m.now.Steady, m.settings.FixMaxAge)
@@ -60,32 +64,40 @@ func (m *Machine) locate(message *msd.Message) {
 }
 
 var impactFlags = map[Impact]msd.Impact{
-	ImpactFront: msd.ImpactFront,
-	ImpactRear:  msd.ImpactRear,
-	ImpactLeft:  msd.ImpactLeft,
-	ImpactRight: msd.ImpactRight,
+	ImpactFront:    msd.ImpactFront,
+	ImpactRear:     msd.ImpactRear,
+	ImpactLeft:     msd.ImpactLeft,
+	ImpactRight:    msd.ImpactRight,
+	ImpactRollover: msd.ImpactRollover,
 }
 
-// describeCrash follows GOST R 54620 6.10.1 and 6.11.2: what the unit measured
-// goes unasked, as additional data.
-func (m *Machine) describeCrash(message *msd.Message, crash *Crash) {
-	format := m.settings.Profile.ERAFormat
-	if format == 0 || crash == nil {
-		return
+// describe adds to the ERA block. What the unit measured goes unasked (GOST R
+// 54620 6.10.1, 6.11.2). A test call reports every check that was made (7.6.13),
+// and an emergency those that failed, which tell why nobody may be heard.
+func (m *Machine) describe(message *msd.Message, t trigger) {
+	empty := msd.ERA{Format: m.settings.Profile.ERAFormat}
+	block, present := message.ERA()
+	if !present {
+		block = empty
 	}
-	block := msd.ERA{Format: format, Severity: msd.Some(msd.SeverityOf(crash.ASI15))}
-	if flag, known := impactFlags[crash.Impact]; known {
-		block.Crash = msd.Some(msd.Flags[msd.Impact]{True: flag})
+	sides := block.Crash.Value.True
+	if t.rolled {
+		sides |= msd.ImpactRollover
 	}
-	_ = message.SetERA(block) // optional data is left out rather than bar the MSD
-}
-
-// addSeverity completes the MSD when the sensor reports a collision that the
-// vehicle's signal has already told of.
-func (m *Machine) addSeverity(crash *Crash) {
-	if message, err := msd.Decode(m.subject.MSD); err == nil && !message.Additional.Present() {
-		m.describeCrash(&message, crash)
-		m.subject.MSD, m.subject.dirty = encode(message), true
+	if t.crash != nil {
+		block.Severity = msd.Some(max(block.Severity.Value, msd.SeverityOf(t.crash.ASI15)))
+		sides |= impactFlags[t.crash.Impact]
+	}
+	if sides != 0 {
+		block.Crash = msd.Some(msd.Flags[msd.Impact]{True: sides})
+	}
+	if health := m.health.current(); t.test {
+		block.Diagnostics = msd.Some(msd.Flags[msd.Fault]{True: health.failed, False: health.passed})
+	} else if health.failed != 0 {
+		block.Diagnostics = msd.Some(msd.Flags[msd.Fault]{True: health.failed})
+	}
+	if empty.Format != 0 && block != empty {
+		_ = message.SetERA(block) // optional data is left out rather than bar the MSD
 	}
 }
 

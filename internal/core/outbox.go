@@ -77,7 +77,7 @@ func (m *Machine) delivered(r *record, how Delivery) {
 
 // dueRecord returns the oldest MSD whose time to go by SMS has come.
 func (m *Machine) dueRecord() *record {
-	if !m.settings.Configured || !m.settings.Profile.SMS {
+	if m.outOfService() != "" || !m.settings.Profile.SMS {
 		return nil
 	}
 	for _, r := range m.records {

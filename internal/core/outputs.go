@@ -4,27 +4,39 @@ import "time"
 
 // outputs is what the unit last told the vehicle and the modem.
 type outputs struct {
-	active   [outputCount]bool
+	active [outputCount]bool
+	// sounding is true while the unit has the cabin's ear.
+	sounding bool
 	mutedAt  time.Time
 	unmuteAt time.Time
+	// unplayed waits for the radio to fall silent.
+	unplayed *PlayPrompts
 
 	network, networkSet bool
 }
 
-// driveOutputs follows GOST R 54620 7.5.3.25, 7.5.3.26 and 6.13: both lines are
-// active throughout an emergency call, and the radio returns RADIO_UNMUTE_DELAY
-// after it.
+// driveOutputs follows GOST R 54620 7.5.3.25, 7.5.3.26, 7.7.3 and 6.13. The radio
+// is muted RADIO_MUTE_DELAY before any sound, until RADIO_UNMUTE_DELAY after it.
 func (m *Machine) driveOutputs() {
-	out, emergency := &m.outputs, m.inEmergency()
+	out := &m.outputs
+	sounding := m.inEmergency() || m.test != nil || m.speaking(promptsLimit)
 	switch {
-	case emergency && !out.active[OutputRadioMute]:
+	case sounding && !out.active[OutputRadioMute]:
 		out.mutedAt = m.now.Steady
-	case !emergency && out.active[OutputECallMode]:
+	case !sounding && out.sounding:
 		out.unmuteAt = m.after(m.settings.UnmuteDelay)
 	}
-	m.setOutput(OutputECallMode, emergency)
-	m.setOutput(OutputRadioMute, emergency || !m.reached(out.unmuteAt))
+	out.sounding = sounding
+	m.setOutput(OutputECallMode, m.inEmergency())
+	m.setOutput(OutputRadioMute, sounding || !m.reached(out.unmuteAt))
+	m.setOutput(OutputGarageMode, m.state.Garage && !m.power.off)
+	if p := out.unplayed; p != nil && (len(p.Prompts) == 0 || m.radioIsSilent()) {
+		out.unplayed = nil
+		m.do(*p)
+	}
 }
+
+func (m *Machine) radioIsSilent() bool { return m.reached(m.outputs.mutedAt.Add(m.settings.MuteDelay)) }
 
 func (m *Machine) setOutput(o Output, active bool) {
 	if m.outputs.active[o] != active {
@@ -34,11 +46,14 @@ func (m *Machine) setOutput(o Output, active bool) {
 }
 
 // driveNetwork follows GOST R 54620 7.1.1, 9.3.4 and 9.3.5: the unit is on the
-// network for a call, the time after it and a stored MSD, and never otherwise.
+// network for a call or a test, the time after one, a stored MSD, a download and
+// its first configuration, and never otherwise.
 func (m *Machine) driveNetwork() {
 	out := &m.outputs
-	wanted := m.inEmergency() || m.inWindow() || m.smsWaiting()
-	if out.networkSet && wanted == out.network {
+	asleep := m.power.off || m.state.Garage && !m.ignitionOn() && !m.downloading // 7.7.5
+	wanted := m.inEmergency() || m.test != nil && m.settings.Configured || m.downloading ||
+		m.awaitingConfiguration() || m.inWindow() || m.inTestWindow() || m.smsWaiting()
+	if wanted = wanted && !asleep; out.networkSet && wanted == out.network {
 		return
 	}
 	if out.network {

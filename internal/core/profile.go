@@ -17,6 +17,8 @@ type Profile struct {
 	SMS bool
 	// DTMF makes SOS send tones during the voice phase.
 	DTMF bool
+	// CrashData keeps the acceleration profile and the track around a crash.
+	CrashData bool
 
 	// RedialDuration limits the dialling after a drop. With 0 a drop earns the
 	// same budget as the trigger did.
@@ -89,6 +91,7 @@ func eraProfile(name string, version msd.Version, format msd.ERAFormat) Profile 
 		ERAFormat:            format,
 		SMS:                  true,
 		DTMF:                 true,
+		CrashData:            true,
 		CallbackRenewsWindow: true,
 		Timers: Timers{
 			DialDuration:      5 * time.Minute,

@@ -21,6 +21,8 @@ type Record struct {
 	// still to carry it.
 	SendAt      time.Time `json:"send_at,omitzero"`
 	SMSFailures int       `json:"sms_failures,omitzero"`
+	// HasCrashData says that the store holds a [CrashData] of this record.
+	HasCrashData bool `json:"has_crash_data,omitzero"`
 	// Session is kept in the newest record, so that one write stores both the
 	// MSD and the duty to call.
 	Session *Session `json:"session,omitzero"`
@@ -132,6 +134,7 @@ func (m *Machine) trimRecords() {
 }
 
 func (m *Machine) erase(r *record) {
+	m.dropCrashData(r)
 	m.records = slices.DeleteFunc(m.records, func(other *record) bool { return other == r })
 	if r == m.subject {
 		m.subject, m.session, m.dialling = nil, Session{}, dialling{}

@@ -10,6 +10,7 @@ import (
 type Started struct {
 	isEvent
 	Records []Record
+	State   UnitState
 	// LostTime says that the board was off and cannot tell for how long.
 	// [Now.Steady] then goes on from where it stopped.
 	LostTime bool
@@ -17,6 +18,8 @@ type Started struct {
 
 // restore carries on where the daemon stopped (GOST R 54620 8.10.21).
 func (m *Machine) restore(e Started) {
+	m.restoreState(e.State)
+	m.wake()
 	for _, r := range e.Records {
 		m.records = append(m.records, &record{Record: r})
 		m.lastRecordID = max(m.lastRecordID, r.ID)
@@ -78,6 +81,9 @@ func (m *Machine) resumeSession(lostTime bool) {
 // the daemon or the modem has been away.
 func (m *Machine) modemStarted(found FoundCall) {
 	m.modemReady, m.registration = true, Unregistered
+	if found == EmergencyCallFound {
+		m.endTest("the modem holds an emergency call")
+	}
 	resumed := m.dialling.resumed
 	m.dialling.resumed, m.dialling.searchUntil = false, time.Time{}
 	s := &m.session
@@ -85,7 +91,7 @@ func (m *Machine) modemStarted(found FoundCall) {
 	switch {
 	case found != NoCallFound && (m.call != nil || resumed):
 		m.adopt()
-	case found == EmergencyCallFound && m.settings.Configured:
+	case found == EmergencyCallFound && m.outOfService() == "":
 		m.adoptStray()
 	case m.call.isConnected() || m.call != nil && s.Callback:
 		m.ended(m.call.id, EndOther)

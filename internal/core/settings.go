@@ -16,13 +16,16 @@ type Settings struct {
 	Installation Installation
 	Vehicle      Vehicle
 	Way          Way
+	Fitted       Fitted
 
-	CrashSensor   bool          // CRASH_SIGNAL_INTERNAL
-	CrashSignal   bool          // CRASH_SIGNAL_EXTERNAL
-	NoAutomatic   bool          // ECALL_NO_AUTOMATIC_TRIGGERING
-	CrashFollowUp time.Duration // IGNITION_OFF_FOLLOW_UP_TIME2
-	SOSHold       time.Duration // SOS_BUTTON_TIME
-	CanCancel     bool          // ECALL_MANUAL_CAN_CANCEL
+	CrashSensor    bool          // CRASH_SIGNAL_INTERNAL
+	CrashSignal    bool          // CRASH_SIGNAL_EXTERNAL
+	NoAutomatic    bool          // ECALL_NO_AUTOMATIC_TRIGGERING
+	CrashFollowUp  time.Duration // IGNITION_OFF_FOLLOW_UP_TIME2
+	RecordFollowUp time.Duration // IGNITION_OFF_FOLLOW_UP_TIME1
+	GNSSOffDelay   time.Duration // GNSS_POWER_OFF_TIME
+	SOSHold        time.Duration // SOS_BUTTON_TIME
+	CanCancel      bool          // ECALL_MANUAL_CAN_CANCEL
 	// MaxDrops ends a call that keeps breaking off, or whose modem can never
 	// tell the operator's hang-up from a drop.
 	MaxDrops int
@@ -37,6 +40,25 @@ type Settings struct {
 	RetryInterval time.Duration // INT_MEM_TRANSMIT_INTERVAL
 	Retries       int           // INT_MEM_TRANSMIT_ATTEMPTS
 	Operator      Operator
+
+	Test           TestSettings
+	GarageDistance Metres // GARAGE_MODE_END_DISTANCE
+}
+
+// Fitted says which of the parts that tell nothing of themselves the board has.
+type Fitted struct {
+	Cabin      bool // a microphone and loudspeaker
+	StatusLamp bool
+}
+
+// TestSettings are those of Test mode.
+type TestSettings struct {
+	// Number is ECALL_TEST_NUMBER. With none, no test call is made.
+	Number   string
+	Distance Metres        // TEST_MODE_END_DISTANCE
+	Period   time.Duration // TEST_REGISTRATION_PERIOD
+	Window   time.Duration // POST_TEST_REGISTRATION_TIME
+	Limit    time.Duration // EGTS_TEST_MODE_WATCHDOG
 }
 
 // Installation is how the unit came into the vehicle.

@@ -28,7 +28,9 @@ type transfer struct {
 	stage   stage
 	failAt  time.Time
 	voiceAt time.Time // when voice opens, unless the PSAP acts first
-	offer   offer
+	// announced is true once the prompt that precedes voice has been given.
+	announced bool
+	offer     offer
 	// carried is the record whose MSD went out last; nil if that is in doubt.
 	carried *record
 }
@@ -117,6 +119,7 @@ func (m *Machine) startTransfer() {
 		timers := m.settings.Timers
 		t.stage, t.failAt = prompting, m.after(timers.RequestWait)
 		m.openVoiceAfter(timers.RequestWait)
+		m.prompt(PromptSendingMSD) // GOST R 54620 7.5.3.6
 		if m.settings.Profile.SMS {
 			// Voice opens all the same, but a late START is still in time:
 			// only MSD_MAX_TRANSMISSION_TIME makes a failure (9.1.5, 7.5.1.2).
@@ -185,7 +188,7 @@ func (m *Machine) transferStarted() {
 		return // a restart does not wind up T7
 	}
 	t.stage, t.failAt, t.voiceAt = sending, m.after(m.settings.Timers.TransferLimit), time.Time{}
-	t.carried = nil
+	t.carried, t.announced = nil, false
 	if !m.now.Steady.Before(t.offer.doubtUntil) {
 		t.carried = t.offer.record
 	}
@@ -195,6 +198,7 @@ func (m *Machine) transferStarted() {
 	if c.voice {
 		c.voice = false
 		m.do(SetVoice{Call: c.id, Open: false})
+		m.prompt(PromptSendingMSD)
 	}
 	m.report(StepMSDSending, "")
 }
@@ -257,8 +261,14 @@ func (m *Machine) watchTransfer() {
 		}[t.stage])
 	}
 	m.refreshOffer()
-	// RADIO_MUTE_DELAY gives the radio time to fall silent.
-	if c.connected && !c.voice && m.expired(t.voiceAt) && m.reached(m.outputs.mutedAt.Add(m.settings.MuteDelay)) {
+	if !c.connected || c.voice || m.test != nil || !m.expired(t.voiceAt) {
+		return
+	}
+	if !t.announced { // GOST R 54620 7.5.3.7
+		t.announced = true
+		m.prompt(PromptConnected)
+	}
+	if m.radioIsSilent() && !m.speaking(promptLimit) {
 		c.voice = true
 		m.do(SetVoice{Call: c.id, Open: true})
 		m.report(StepVoiceOpen, "")

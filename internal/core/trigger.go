@@ -3,6 +3,8 @@ package core
 import (
 	"fmt"
 	"time"
+
+	"github.com/eravd/eravd/pkg/msd"
 )
 
 // A trigger is why the unit calls.
@@ -10,6 +12,9 @@ type trigger struct {
 	automatic bool
 	// commanded marks the operator's SMS command.
 	commanded bool
+	test      bool
+	// rolled marks the vehicle's rollover signal.
+	rolled bool
 	// crash is nil unless the unit's own sensor measured one.
 	crash *Crash
 }
@@ -20,6 +25,8 @@ func (t trigger) String() string {
 		return "the operator's command"
 	case t.crash != nil:
 		return fmt.Sprintf("crash, %s impact, ASI15 %.2f", t.crash.Impact, t.crash.ASI15)
+	case t.rolled:
+		return "the vehicle's rollover signal"
 	case t.automatic:
 		return "the vehicle's crash signal"
 	}
@@ -38,8 +45,8 @@ func (m *Machine) sensorCrash(c Crash) {
 
 // signalledCrash follows GOST R 54620 7.5.3.1 and 7.5.3.2. CRASH_SIGNAL_EXTERNAL
 // is a parameter of retrofit units only.
-func (m *Machine) signalledCrash() {
-	m.crashed(trigger{automatic: true}, m.settings.CrashSignal || m.settings.Installation == FactoryFit, 0)
+func (m *Machine) signalledCrash(t trigger) {
+	m.crashed(t, m.settings.CrashSignal || m.settings.Installation == FactoryFit, 0)
 }
 
 // sameCollision is the time within which the sensor and the vehicle's signal
@@ -48,8 +55,8 @@ const sameCollision = time.Second
 
 func (m *Machine) crashed(t trigger, sourceEnabled bool, followUp time.Duration) {
 	switch {
-	case !m.settings.Configured:
-		m.ignore(t, "the unit is not configured")
+	case m.outOfService() != "":
+		m.ignore(t, m.outOfService())
 	case m.settings.NoAutomatic:
 		m.ignore(t, "automatic calls are switched off") // GOST R 54620 6.7
 	case !sourceEnabled:
@@ -57,7 +64,7 @@ func (m *Machine) crashed(t trigger, sourceEnabled bool, followUp time.Duration)
 	case !m.ignitionOnWithin(followUp):
 		m.ignore(t, "the ignition is off")
 	case m.session.Owed && m.session.Automatic && m.now.Steady.Sub(m.subject.Began) < sameCollision:
-		m.addSeverity(t.crash)
+		m.addToCollision(t)
 	default:
 		m.begin(t)
 	}
@@ -66,8 +73,12 @@ func (m *Machine) crashed(t trigger, sourceEnabled bool, followUp time.Duration)
 // sosConfirmed takes a press that was long enough, or the interface's request.
 func (m *Machine) sosConfirmed() {
 	switch t := (trigger{}); {
-	case !m.settings.Configured:
-		m.ignore(t, "the unit is not configured") // GOST R 54620 8.8.1.13
+	case m.test != nil && m.test.step() != TestSOS && m.test.afterEmergency:
+		m.begin(t)
+	case m.test != nil:
+		m.testSOS()
+	case m.outOfService() != "":
+		m.ignore(t, m.outOfService())
 	case m.call.isConnected() && m.call.voice && m.settings.Profile.DTMF:
 		m.sendDTMF()
 	case m.inEmergency():
@@ -92,10 +103,15 @@ const storeWait = 200 * time.Millisecond
 // any more goes by SMS.
 func (m *Machine) begin(t trigger) {
 	m.report(StepTriggered, t.String())
+	m.endTest("an emergency comes first")
+	m.endDownload("is abandoned: an emergency comes first") // 7.8.11
 	if m.call != nil && m.session.Callback {
 		m.hangUp() // anyone may have rung; the emergency service has to be called
 	}
 	m.takeSubject(m.addRecord(m.buildMSD(t), Pending))
+	if t.automatic && !t.commanded {
+		m.startRecording(m.subject, t.crash != nil)
+	}
 	s := &m.session
 	s.Owed, s.Automatic, s.Push, s.MessageID = true, t.automatic, true, 0
 	s.Cancellable = !t.automatic && !t.commanded
@@ -112,6 +128,18 @@ func (m *Machine) begin(t trigger) {
 	s.Drops, s.Callback, s.ConnectedAt = 0, false, time.Time{}
 	m.grantBudget()
 	m.dialling = dialling{storedBy: m.after(storeWait)}
+	m.prompt(PromptDialling) // 7.5.3.5
+}
+
+// addToCollision completes the MSD when a second source tells of one collision.
+func (m *Machine) addToCollision(t trigger) {
+	if message, err := msd.Decode(m.subject.MSD); err == nil {
+		m.describe(&message, t)
+		m.subject.MSD, m.subject.dirty = encode(message), true
+	}
+	for _, r := range m.recordings {
+		r.wantsProfile = r.wantsProfile || r.record == m.subject && t.crash != nil && r.data.Profile == nil
+	}
 }
 
 // takeSubject moves the session into r.
@@ -144,4 +172,5 @@ func (m *Machine) cancel() {
 		m.subject.Delivery, m.subject.dirty = Withdrawn, true
 	}
 	m.report(StepCancelled, "")
+	m.prompt(PromptCancelled)
 }

@@ -20,8 +20,9 @@ type tester interface {
 var epoch = time.Date(2027, time.March, 1, 12, 0, 0, 0, time.UTC)
 
 const (
-	testVIN   = "XXXTEST0000000001"
-	smsCentre = "+70000000001"
+	testVIN    = "XXXTEST0000000001"
+	smsCentre  = "+70000000001"
+	testNumber = "+70000000009"
 )
 
 // A unit is a Machine with a clock, a disk and a memory of all that it did.
@@ -34,8 +35,11 @@ type unit struct {
 	disk     map[RecordID][]byte
 	// diskStuck withholds every write; diskFails refuses them.
 	diskStuck, diskFails bool
-	done                 []timedAction
-	story                []string
+	state                UnitState
+	// slowPrompts withholds PromptsPlayed; otherwise prompts take no time.
+	slowPrompts bool
+	done        []timedAction
+	story       []string
 }
 
 type timedAction struct {
@@ -54,7 +58,9 @@ func testSettings(p Profile) Settings {
 		CrashSensor: true, CrashFollowUp: 4 * time.Hour, SOSHold: 200 * time.Millisecond,
 		CanCancel: true, MaxDrops: 20, FixMaxAge: 5 * time.Second,
 		SMSNumber: smsCentre, SMSFormat: RawMSD, RetryInterval: time.Hour, Retries: 10,
-		Operator: Operator{UnitID: 1, MaySet: true},
+		Operator: Operator{UnitID: 1, MaySet: true}, Fitted: Fitted{Cabin: true},
+		RecordFollowUp: 2 * time.Hour, GNSSOffDelay: 500 * time.Millisecond, GarageDistance: 300,
+		Test: TestSettings{Number: testNumber, Distance: 300, Period: 5 * time.Minute, Window: 2 * time.Minute, Limit: 10 * time.Minute},
 	}
 }
 
@@ -86,7 +92,7 @@ func (u *unit) send(e Event) {
 	if _, tick := e.(Tick); !tick {
 		u.note("→", e)
 	}
-	var saved []Event
+	var answers []Event
 	for _, a := range u.m.Step(Now{Steady: u.now, Wall: u.wall.Add(u.elapsed())}, e) {
 		u.note("  ←", a)
 		u.done = append(u.done, timedAction{u.elapsed(), a})
@@ -96,7 +102,13 @@ func (u *unit) send(e Event) {
 				u.disk[a.Record.ID], _ = json.Marshal(a.Record)
 			}
 			if !u.diskStuck {
-				saved = append(saved, RecordSaved{ID: a.Record.ID, Failed: u.diskFails})
+				answers = append(answers, RecordSaved{ID: a.Record.ID, Failed: u.diskFails})
+			}
+		case SaveState:
+			u.state = a.State
+		case PlayPrompts:
+			if !u.slowPrompts {
+				answers = append(answers, PromptsPlayed{ID: a.ID})
 			}
 		case EraseRecord:
 			delete(u.disk, a.ID)
@@ -105,7 +117,7 @@ func (u *unit) send(e Event) {
 	if deadline, ok := u.m.Deadline(); ok && !deadline.After(u.now) {
 		u.fail("the deadline %v is not in the future", deadline)
 	}
-	for _, e := range saved {
+	for _, e := range answers {
 		u.send(e)
 	}
 }
@@ -207,7 +219,7 @@ func restart(away time.Duration) step { return reboot(away, false) }
 func reboot(away time.Duration, lostTime bool) step {
 	return func(u *unit) {
 		u.now, u.m = u.now.Add(away), New(u.settings)
-		u.send(Started{Records: u.records(), LostTime: lostTime})
+		u.send(Started{Records: u.records(), State: u.state, LostTime: lostTime})
 	}
 }
 

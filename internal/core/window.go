@@ -33,7 +33,7 @@ func (m *Machine) watchWindow() {
 // may be trying to ring back.
 func (m *Machine) awaitingCallback() bool {
 	switch {
-	case m.call != nil || !m.settings.Configured:
+	case m.call != nil || m.outOfService() != "" || m.test.step() == TestReporting:
 		return false
 	case m.session.Owed:
 		return m.session.Drops > 0
@@ -45,6 +45,8 @@ func (m *Machine) ringing() {
 	if !m.awaitingCallback() {
 		return
 	}
+	m.endTest("the operator is calling back")
+	m.endDownload("is abandoned: the operator is calling back")
 	c := m.newCall()
 	c.setupBy, m.session.Callback = m.after(answerLimit), true
 	m.do(Answer{Call: c.id, MSD: m.offerToModule()})
