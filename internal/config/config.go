@@ -31,7 +31,7 @@ const MaxFileSize = 256 << 10
 // Config is the configuration in force. Treat it as a value: no slice or map in
 // it is ever changed in place.
 type Config struct {
-	// Rules lacks its Way, which depends on the tables: see [Config.Plan].
+	// Rules lacks what follows from the devices: see [Config.Settings].
 	Rules core.Settings
 
 	Modem           modem.Config
@@ -136,7 +136,9 @@ func Default(profile core.Profile) Config {
 			CrashSensor: true, CrashFollowUp: 4 * time.Hour, SOSHold: 200 * time.Millisecond,
 			CanCancel: true, MaxDrops: 20, FixMaxAge: 5 * time.Second,
 			SMSNumber: "112", SMSFormat: core.RawMSD, RetryInterval: time.Hour, Retries: 10,
-			Operator: core.Operator{MaySet: true},
+			Operator:       core.Operator{MaySet: true},
+			RecordFollowUp: 2 * time.Hour, GNSSOffDelay: 500 * time.Millisecond, GarageDistance: 300,
+			Test: core.TestSettings{Distance: 300, Period: 5 * time.Minute, Window: 2 * time.Minute, Limit: 10 * time.Minute},
 		},
 		Modem:     modem.Config{Dialect: "3gpp"},
 		ModemPort: Port{Baud: usualBaud},

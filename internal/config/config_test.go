@@ -76,7 +76,9 @@ func TestAnnexADefaults(t *testing.T) { // R-4.4
 		"ASI15_TRESHOLD": "1.8", "ECALL_NO_AUTOMATIC_TRIGGERING": "false", "SOS_BUTTON_TIME": `"200ms"`, "CCFT": `"1h"`,
 		"MSD_MAX_TRANSMISSION_TIME": `"20s"`, "NAD_DEREGISTRATION_TIME": `"2h"`, "ECALL_DIAL_DURATION": `"5m"`,
 		"ECALL_AUTO_DIAL_ATTEMPTS": "10", "ECALL_MANUAL_DIAL_ATTEMPTS": "10", "ECALL_MANUAL_CAN_CANCEL": "true",
-		"ECALL_SMS_FALLBACK_NUMBER": `"112"`, "IGNITION_OFF_FOLLOW_UP_TIME2": `"4h"`,
+		"ECALL_SMS_FALLBACK_NUMBER": `"112"`, "IGNITION_OFF_FOLLOW_UP_TIME2": `"4h"`, "IGNITION_OFF_FOLLOW_UP_TIME1": `"2h"`,
+		"POST_TEST_REGISTRATION_TIME": `"2m"`, "TEST_MODE_END_DISTANCE": "300", "GARAGE_MODE_END_DISTANCE": "300",
+		"TEST_REGISTRATION_PERIOD": `"5m"`, "GNSS_POWER_OFF_TIME": `"500ms"`,
 	} {
 		if got := find(func(p parameter) bool { return p.Standard == standard }).value(&c).String(); got != want {
 			t.Errorf("%s = %s, want %s", standard, got, want)

@@ -55,6 +55,13 @@ func (c Config) Plan() Plan {
 	return p
 }
 
+// Settings returns all that core reads.
+func (c Config) Settings(p Plan) core.Settings {
+	s := c.Rules
+	s.Way, s.Fitted = p.Way, core.Fitted{Cabin: !c.Cabin.Device.IsZero(), StatusLamp: c.Wired(pins.StatusLamp)}
+	return s
+}
+
 func readTables(path string) (*inband.Tables, error) {
 	text, err := textfile.Read(path, nil, inband.MaxTablesFileSize)
 	if err != nil {

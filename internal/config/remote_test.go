@@ -14,7 +14,7 @@ func command(action egts.Action, code egts.Code, data []byte) *egts.CommandData 
 }
 
 func TestEveryCodeReadsAndWhatWasReadCanBeSet(t *testing.T) {
-	c := parse(t, working)
+	c := parse(t, working+"[test]\nnumber = \"+70000000009\"\n")
 	for _, p := range table {
 		if p.Code == 0 {
 			continue

@@ -82,6 +82,9 @@ var deviceParameters = []parameter{
 		value: func(c *Config) value { return textOf(&c.GNSSPort.Address, portSyntax) }},
 	{Key: "gnss.baud", Doc: "Its speed, in bit/s.",
 		value: func(c *Config) value { return baud(&c.GNSSPort.Baud) }},
+	{Key: "gnss.power_off_time", Standard: "GNSS_POWER_OFF_TIME", Code: 0x0301, Settable: true,
+		Doc:   "How long the receiver stays powered after the ignition goes off.",
+		value: func(c *Config) value { return counted(&c.Rules.GNSSOffDelay, 0, time.Millisecond) }},
 	{Key: "gnss.max_fix_age", Doc: "An older position is sent as untrusted.",
 		value: func(c *Config) value { return duration{&c.Rules.FixMaxAge, time.Second, time.Minute, time.Second} }},
 

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/eravd/eravd/internal/core"
 )
 
 // A value is a field of a [Config], seen as TOML.
@@ -38,7 +40,7 @@ func (v boolean) set(l literal) error {
 func (v boolean) String() string  { return strconv.FormatBool(*v.field) }
 func (v boolean) accepts() string { return "true or false" }
 
-type integer[T int | uint32] struct {
+type integer[T int | uint32 | core.Metres] struct {
 	field       *T
 	least, most T
 }
@@ -57,7 +59,7 @@ func (v integer[T]) set(l literal) error {
 
 func (v integer[T]) String() string { return strconv.FormatInt(int64(*v.field), 10) }
 func (v integer[T]) accepts() string {
-	return fmt.Sprintf("a whole number from %d to %d", v.least, v.most)
+	return fmt.Sprintf("a whole number from %d to %d", int64(v.least), int64(v.most))
 }
 
 type number[T ~float64] struct {

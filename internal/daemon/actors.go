@@ -109,6 +109,8 @@ func (d *daemon) perform(action core.Action) {
 		if d.pins != nil {
 			d.pins.Do(a)
 		}
+	case core.PlayPrompts:
+		d.inbox.put(core.PromptsPlayed{ID: a.ID})
 	case core.Report:
 		d.report(a)
 	case core.ParameterCommand:

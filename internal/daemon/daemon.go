@@ -60,11 +60,11 @@ func Run(ctx context.Context, o Options) {
 	d.inbox = newInbox(d.now)
 
 	c := d.applyOperator()
-	d.machine = core.New(d.settings(c))
+	d.machine = core.New(c.Settings(o.Plan))
 	services := d.hire(c)
 	d.announce(facts(c, o.Plan))
 	// Before any actor runs, so that in a call the outputs never drop.
-	d.step(timedEvent{d.now(), core.Started{Records: o.Stored.Records, LostTime: lostTime}})
+	d.step(timedEvent{d.now(), core.Started{Records: o.Stored.Records, State: o.Stored.State, LostTime: lostTime}})
 	d.housekeep()
 
 	// The actors outlast the loop, so that the store gets its last actions.

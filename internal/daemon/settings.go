@@ -23,12 +23,6 @@ func (d *daemon) applyOperator() config.Config {
 	return c
 }
 
-func (d *daemon) settings(c config.Config) core.Settings {
-	settings := c.Rules
-	settings.Way = d.Plan.Way
-	return settings
-}
-
 // obey carries out a command that core has found to be the operator's.
 func (d *daemon) obey(command core.ParameterCommand) {
 	answer, c, change := d.config.Load().Obey(command.Data())
@@ -38,7 +32,7 @@ func (d *daemon) obey(command core.ParameterCommand) {
 		changed[change.Key], d.operator = change.TOML, changed
 		d.store.SaveParameters(changed)
 		d.config.Store(&c)
-		d.inbox.put(core.SettingsChanged{Settings: d.settings(c)})
+		d.inbox.put(core.SettingsChanged{Settings: c.Settings(d.Plan)})
 	}
 	d.inbox.put(core.ParameterDone{Command: command, Answer: answer})
 }

@@ -24,11 +24,19 @@ func (a *Actor) saveRecord(r core.Record) error {
 	return write(a, recordName(r.ID), r)
 }
 
-func (a *Actor) eraseRecord(id core.RecordID) error {
+func (a *Actor) saveCrashData(data core.CrashData) error {
 	if err := a.findOffset(); err != nil {
 		return err
 	}
-	return a.disk.Erase(recordName(id + a.offset))
+	data.Record += a.offset
+	return write(a, crashName(data.Record), data)
+}
+
+func (a *Actor) erase(name func(core.RecordID) string, id core.RecordID) error {
+	if err := a.findOffset(); err != nil {
+		return err
+	}
+	return a.disk.Erase(name(id + a.offset))
 }
 
 func (a *Actor) findOffset() error {

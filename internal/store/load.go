@@ -14,6 +14,8 @@ import (
 // The files of the store.
 const (
 	recordPrefix   = "msd-"
+	crashPrefix    = "crash-"
+	stateName      = "unit-state"
 	configName     = "last-good-config"
 	parametersName = "remote-parameters"
 	damagedSuffix  = ".damaged"
@@ -22,6 +24,8 @@ const (
 )
 
 func recordName(id core.RecordID) string { return fmt.Sprintf("%s%010d", recordPrefix, id) }
+
+func crashName(id core.RecordID) string { return fmt.Sprintf("%s%010d", crashPrefix, id) }
 
 // recordID also reads the name of a record that is partial or set aside.
 func recordID(name string) (core.RecordID, bool) {
@@ -36,7 +40,9 @@ type Parameters map[string]string
 
 // Contents is what the store held at start-up.
 type Contents struct {
-	Records []core.Record
+	Records   []core.Record
+	CrashData []core.CrashData
+	State     core.UnitState
 	// Config is the text of the last configuration that was good, or empty.
 	Config     string
 	Parameters Parameters
@@ -86,10 +92,23 @@ func load(disk Disk) Contents {
 			c.Damaged = append(c.Damaged, fmt.Sprintf("%s: %v", name, err))
 		}
 	}
+	c.dropOrphans(disk)
 	for _, name := range damaged[:max(0, len(damaged)-maxDamaged)] {
 		_ = disk.Erase(name) // tried again at the next start
 	}
 	return c
+}
+
+// dropOrphans sets aside crash data whose record is gone, which core would never
+// erase.
+func (c *Contents) dropOrphans(disk Disk) {
+	c.CrashData = slices.DeleteFunc(c.CrashData, func(data core.CrashData) bool {
+		owned := slices.ContainsFunc(c.Records, func(r core.Record) bool { return r.ID == data.Record && r.HasCrashData })
+		if name := crashName(data.Record); !owned {
+			_ = disk.Rename(name, name+damagedSuffix) // tried again at the next start
+		}
+		return !owned
+	})
 }
 
 func (c *Contents) read(disk Disk, name string) error {
@@ -99,6 +118,15 @@ func (c *Contents) read(disk Disk, name string) error {
 		return c.readPartial(disk, name)
 	case name == configName:
 		return readInto(c, disk, name, &c.Config)
+	case name == stateName:
+		return readInto(c, disk, name, &c.State)
+	case strings.HasPrefix(name, crashPrefix):
+		var data core.CrashData
+		err := readInto(c, disk, name, &data)
+		if err == nil {
+			c.CrashData = append(c.CrashData, data)
+		}
+		return err
 	case name == parametersName:
 		return readInto(c, disk, name, &c.Parameters)
 	case isRecord && name == recordName(id):
@@ -113,7 +141,7 @@ func (c *Contents) readPartial(disk Disk, name string) error {
 	final := strings.TrimSuffix(name, partialSuffix)
 	if id, isRecord := recordID(name); isRecord && c.readRecord(disk, name, id) == nil {
 		_ = disk.Rename(name, final) // if that fails, it is read again next time
-	} else if isRecord || final == configName || final == parametersName {
+	} else if isRecord || strings.HasPrefix(name, crashPrefix) || slices.Contains([]string{configName, parametersName, stateName}, final) {
 		_ = disk.Erase(name)
 	}
 	return nil

@@ -1,5 +1,5 @@
-// Package store keeps the MSDs, the operator's parameters and the last good
-// configuration: one checksummed, versioned file each, written by fsync and
+// Package store keeps the MSDs, crash data, the unit's state, the operator's
+// parameters and the last good configuration: one checksummed, versioned file each, written by fsync and
 // rename. Nothing waits for it, and what it could not write it tries again.
 package store
 
@@ -56,8 +56,14 @@ func (a *Actor) Do(action core.StoreAction) {
 	case core.SaveRecord:
 		r := action.Record
 		a.queue(&job{file: recordName(r.ID), record: r.ID, run: func() error { return a.saveRecord(r) }})
+	case core.SaveState:
+		a.queue(&job{file: stateName, run: func() error { return write(a, stateName, action.State) }})
+	case core.SaveCrashData:
+		a.queue(&job{file: crashName(action.Data.Record), run: func() error { return a.saveCrashData(action.Data) }})
+	case core.EraseCrashData:
+		a.queue(&job{file: crashName(action.Record), run: func() error { return a.erase(crashName, action.Record) }})
 	case core.EraseRecord:
-		a.queue(&job{file: recordName(action.ID), run: func() error { return a.eraseRecord(action.ID) }})
+		a.queue(&job{file: recordName(action.ID), run: func() error { return a.erase(recordName, action.ID) }})
 	}
 }
 

@@ -27,7 +27,7 @@ func fixedClock() (core.Now, Boot) {
 // fullRecord sets every field.
 func fullRecord(id core.RecordID) core.Record {
 	return core.Record{
-		ID: id, Began: noon, MSD: []byte{1, 0x5c, 0, 0xff}, Delivery: core.Pending, SendAt: noon.Add(time.Hour), SMSFailures: 2,
+		ID: id, Began: noon, MSD: []byte{1, 0x5c, 0, 0xff}, Delivery: core.Pending, SendAt: noon.Add(time.Hour), SMSFailures: 2, HasCrashData: true,
 		Session: &core.Session{
 			Owed: true, Automatic: true, Cancellable: true, Push: true, MessageID: 3,
 			DialUntil: noon.Add(5 * time.Minute), AttemptsLeft: 9, Drops: 1, ConnectedAt: noon.Add(time.Second), Callback: true,
@@ -35,6 +35,15 @@ func fullRecord(id core.RecordID) core.Record {
 		},
 	}
 }
+
+var (
+	place         = core.Place{Latitude: 55.75, Longitude: -37.5}
+	fullState     = core.UnitState{Garage: true, GarageOrigin: &place, LastPlace: &place, LastHeading: new(core.Degrees(44))}
+	fullCrashData = core.CrashData{
+		Record: 7, ProfileStart: -3500, Profile: []core.ProfileSample{{X: -2400, Y: 1, Z: 2}, {Millis: 5}},
+		Track: []core.TrackPoint{{Millis: -1000, Place: place, Speed: new(core.MetresPerSecond(15)), Course: new(core.Degrees(0))}},
+	}
+)
 
 // flush gives the work to a new actor, runs it to the end and returns its events.
 func flush(disk Disk, loaded Contents, work func(*Actor)) (events []core.Event, err error) {
@@ -80,6 +89,7 @@ func TestVersion1OpensWhole(t *testing.T) {
 	got := Load(Directory(dir), time.Minute)
 	want := Contents{
 		Records: []core.Record{fullRecord(7)}, Config: "[unit]\n# да\n", Parameters: Parameters{"sms.number": `"+70000000001"`},
+		State: fullState, CrashData: []core.CrashData{fullCrashData},
 		latest: stamp{noon, noon.Add(time.Minute), Boot{ID: "first", Uptime: time.Hour}},
 	}
 	if !reflect.DeepEqual(got, want) {
@@ -89,6 +99,8 @@ func TestVersion1OpensWhole(t *testing.T) {
 	again := Directory(t.TempDir())
 	must(flush(again, Contents{}, func(a *Actor) {
 		a.Do(core.SaveRecord{Record: got.Records[0]})
+		a.Do(core.SaveState{State: got.State})
+		a.Do(core.SaveCrashData{Data: got.CrashData[0]})
 		a.SaveConfig(got.Config)
 		a.SaveParameters(got.Parameters)
 	}))
@@ -128,6 +140,20 @@ func TestDamageCostsOneRecord(t *testing.T) {
 	must(flush(dir, c, (*Actor).EraseDamaged))
 	if names := must(dir.List()); len(names) != 2 {
 		t.Errorf("after erasing: %q", names)
+	}
+}
+
+func TestCrashDataGoesWithItsRecord(t *testing.T) {
+	dir := filled(t, 6, 7)
+	must(flush(dir, Contents{}, func(a *Actor) {
+		for _, id := range []core.RecordID{5, 6, 7} {
+			a.Do(core.SaveCrashData{Data: core.CrashData{Record: id}})
+		}
+	}))
+	must(flush(dir, Contents{}, func(a *Actor) { a.Do(core.EraseCrashData{Record: 6}) }))
+	c := Load(dir, time.Minute)
+	if names := must(dir.List()); len(c.CrashData) != 1 || !slices.Equal(names[:2], []string{crashName(5) + damagedSuffix, crashName(7)}) {
+		t.Errorf("loaded %+v from %q", c.CrashData, names)
 	}
 }
 

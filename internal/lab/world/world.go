@@ -80,7 +80,7 @@ func New(o Options) (*World, error) {
 		"vehicle.vin": `"` + VIN + `"`, "vehicle.type": `"M1"`, "vehicle.propulsion": `["gasoline"]`,
 		"modem.dialect": `"` + o.Module.Dialect.String() + `"`, "inband.far_end": `"lab"`,
 		"sms.number": `"` + psap.Number + `"`, "operator.senders": `["` + psap.Number + `"]`,
-		"pins.wired":  `["sos", "aux", "ignition", "crash", "radio_mute", "ecall_mode"]`,
+		"pins.wired":  `["sos", "aux", "ignition", "crash", "radio_mute", "ecall_mode", "garage_mode", "fault_lamp"]`,
 		"bus.address": `"none"`,
 	}.With(o.Settings)
 	return w, nil
