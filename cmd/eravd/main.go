@@ -23,10 +23,11 @@ import (
 const loadLimit = 3 * time.Second
 
 type command struct {
-	Config   string           `default:"/etc/eravd/eravd.toml" placeholder:"FILE" help:"The configuration (${default}); - is stdin."`
-	Check    bool             `help:"Check the configuration, print it with every default filled in, and exit."`
-	StateDir string           `default:"/var/lib/eravd" env:"STATE_DIRECTORY" placeholder:"DIR" help:"Where MSDs are stored (${default})."`
-	Version  kong.VersionFlag `help:"Print the version."`
+	Config    string           `default:"/etc/eravd/eravd.toml" placeholder:"FILE" help:"The configuration (${default}); - is stdin."`
+	Check     bool             `help:"Check the configuration, print it with every default filled in, and exit."`
+	Calibrate bool             `help:"With the service stopped, measure how the crash sensor is mounted, and exit."`
+	StateDir  string           `default:"/var/lib/eravd" env:"STATE_DIRECTORY" placeholder:"DIR" help:"Where MSDs are stored (${default})."`
+	Version   kong.VersionFlag `help:"Print the version."`
 }
 
 func program() cli.Program {
@@ -41,11 +42,14 @@ func main() { program().Main() }
 
 func (c *command) Run(ctx context.Context, streams *cli.Streams) error {
 	cfg, configErr := config.Load(c.Config, streams.In)
-	if configErr != nil && (c.Check || !underSystemd()) {
+	if configErr != nil && (c.Check || c.Calibrate || !underSystemd()) {
 		return configErr
 	}
 	if c.Check {
 		return check(cfg, streams)
+	}
+	if c.Calibrate {
+		return calibrate(ctx, cfg, streams)
 	}
 
 	disk := store.Directory(c.StateDir)

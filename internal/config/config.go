@@ -144,7 +144,7 @@ func Default(profile core.Profile) Config {
 		ModemPort: Port{Baud: usualBaud},
 		FarEnd:    RealPSAP,
 		GNSSPort:  Port{Baud: 9600},
-		Motion:    motion.Config{Threshold: motion.DefaultThreshold, Mounting: motion.Matrix{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}},
+		Motion:    motion.DefaultConfig(),
 		Sensor:    iio.Config{SysfsDir: iio.DefaultSysfsDir, DevDir: iio.DefaultDevDir, Rate: iio.DefaultRate},
 		Pins:      pins.Config{Debounce: 30 * time.Millisecond, CrashDebounce: 5 * time.Millisecond, ResetPulse: 500 * time.Millisecond},
 		PinPort:   Port{Baud: usualBaud},

@@ -29,7 +29,7 @@ const (
 	configuredKey = "unit.configured"
 )
 
-var table = slices.Concat(ruleParameters, modemParameters, commandParameters(), deviceParameters, gpioParameters(), hostParameters)
+var table = slices.Concat(ruleParameters, modemParameters, commandParameters(), deviceParameters, motionParameters, gpioParameters(), hostParameters)
 
 func (p parameter) table() string { return p.Key[:strings.LastIndexByte(p.Key, '.')] }
 

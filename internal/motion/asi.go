@@ -74,6 +74,7 @@ const (
 // meter computes ASI15 from cells in the vehicle's axes.
 type meter struct {
 	rest    Vector
+	motion  Vector // the latest cell, without gravity
 	filters [3]cfc60
 	axes    [3]window
 	asi     window
@@ -91,7 +92,8 @@ func newMeter() meter {
 func (m *meter) push(reading Vector) float64 {
 	var squares float64
 	for i := range reading {
-		a := m.filters[i].filter(reading[i] - m.rest[i])
+		m.motion[i] = reading[i] - m.rest[i]
+		a := m.filters[i].filter(m.motion[i])
 		switch {
 		case math.Abs(reading[i]) > restOffset:
 		case a > restPace:

@@ -16,6 +16,7 @@ type sampleClock struct {
 	usual    time.Duration // 0 until known
 	last     time.Duration
 	lastStep time.Duration // as stamped
+	crowded  time.Duration // the sum of a run of steps under shortest
 }
 
 func newSampleClock(rate Hertz) sampleClock {
@@ -29,6 +30,12 @@ func (c *sampleClock) step(stamp time.Duration) time.Duration {
 	step := stamp - c.last
 	steady := (step - c.lastStep).Abs() < step/4 // twice alike is a new rate, not a gap
 	c.last, c.lastStep = stamp, step
+	if c.crowded += step; step <= 0 || step > c.shortest {
+		c.crowded = 0
+	} else if c.crowded > longestStep {
+		// No batch: the sensor is faster than it says, and its knocks were being stretched.
+		c.usual, c.shortest = step, step/4
+	}
 	switch {
 	case step <= c.shortest || step > longestStep:
 		return c.usual

@@ -85,7 +85,7 @@ func (o outcome) isOne(asi15, tolerance float64, impact core.Impact) bool {
 
 var wide = Info{Rate: 1000, Range: 200}
 
-func TestSteadyLimitsReachTheThreshold(t *testing.T) {
+func TestSteadyLimitsReachTheThreshold(t *testing.T) { // R-6.2.3a, R-6.2.3b, R-B.4a
 	for level, impact := range map[Vector]core.Impact{
 		{-21.6, 0, 0}: core.ImpactFront, {21.6, 0, 0}: core.ImpactRear, {0, -16.2, 0}: core.ImpactLeft,
 		{0, 16.2, 0}: core.ImpactRight, {0, 0, 18}: core.ImpactUnknown,
@@ -107,7 +107,7 @@ func TestThresholdIsConfigurable(t *testing.T) {
 	}
 }
 
-func TestAnyRateWithUnevenStepsGivesTheClosedForm(t *testing.T) {
+func TestAnyRateWithUnevenStepsGivesTheClosedForm(t *testing.T) { // R-6.2.3b, R-B.1
 	rapid.Check(t, func(t *rapid.T) {
 		rate := Hertz(50 * math.Pow(250, rapid.Float64Range(0, 1).Draw(t, "rate")))
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
@@ -126,7 +126,7 @@ func TestAnyRateWithUnevenStepsGivesTheClosedForm(t *testing.T) {
 	})
 }
 
-func TestFilterIsCFC60(t *testing.T) {
+func TestFilterIsCFC60(t *testing.T) { // R-B.4c
 	// The corridor of SAE J211-1: flat up to 60 Hz, near -3 dB at 100 Hz, then steep.
 	for hertz, decibels := range map[float64][2]float64{10: {-0.1, 0.1}, 60: {-1, 0.5}, 100: {-4, -2}, 250: {-40, -20}} {
 		var f cfc60
@@ -232,6 +232,45 @@ func TestTimestampsOverruleAWrongRate(t *testing.T) {
 	}
 }
 
+func TestSensorFasterThanItSaysStretchesNoKnock(t *testing.T) {
+	says := Info{Rate: 100, Range: 200}
+	if got := detect(Config{}, says, record(wide, time.Second, pulse(Vector{-60, 0, 0}, 500*ms, 10*ms))); len(got.collisions) > 0 {
+		t.Errorf("a knock gave %+v", got.collisions)
+	}
+	if got := detect(Config{}, says, record(wide, time.Second, frontal(500*ms))); !got.isOne(3*pulseASI15, 0.01, core.ImpactFront) {
+		t.Errorf("a crash gave %+v", got.collisions)
+	}
+}
+
+// R-B.3, R-B.4b: the windows slide, so no edge of a buffer can split a peak.
+func TestPeakIsWholeWheneverItComes(t *testing.T) {
+	for start := time.Duration(0); start <= 300*ms; start += 7 * ms {
+		if got := detect(Config{}, wide, record(wide, time.Second, frontal(start))); !got.isOne(3*pulseASI15, 0.005, core.ImpactFront) || got.delay > 150*ms {
+			t.Errorf("at %v: %+v after %v", start, got.collisions, got.delay)
+		}
+	}
+}
+
+func TestDeltaV(t *testing.T) {
+	// A haversine changes speed by half its peak times its length.
+	const want = 12.0 / 2 * 0.2 * StandardGravity * 3.6
+	long := record(wide, 2*time.Second, pulse(Vector{0, -12, 0}, 100*ms, 200*ms))
+	for limit, crash := range map[KilometresPerHour]bool{0: false, 15: true, 41: true, 44: false} {
+		got := detect(Config{DeltaV: limit}, wide, long)
+		if math.Abs(float64(got.PeakDeltaV())-want) > 0.2 || (crash && !got.isOne(got.Peak(), 0, core.ImpactLeft)) || (!crash && got.collisions != nil) {
+			t.Errorf("limit %v: %+v, %v km/h", limit, got.collisions, got.PeakDeltaV())
+		}
+	}
+	for name, s := range map[string]signal{
+		"full braking": block(Vector{-1.2, 0, 0}, 0, 3*time.Second), "a hard landing": pulse(Vector{0, 0, 12}, 0, 200*ms),
+		"a stuck axis": block(Vector{-10, 0, 0}, 100*ms, time.Hour),
+	} {
+		if got := detect(Config{DeltaV: LeastDeltaV}, wide, record(wide, 4*time.Second, s)); got.collisions != nil {
+			t.Errorf("%s: %+v", name, got.collisions)
+		}
+	}
+}
+
 func TestOneReportForEachCollision(t *testing.T) {
 	side := func(start time.Duration) signal { return pulse(Vector{0, 27, 0}, start, 100*ms) }
 	if got := detect(Config{}, wide, record(wide, time.Second, frontal(0), side(150*ms))); len(got.collisions) != 1 {
@@ -273,7 +312,7 @@ func TestConfiguredRangeCorrectsTheDriver(t *testing.T) {
 	}
 }
 
-func TestBrokenSensorIsAFaultAndNoCrash(t *testing.T) {
+func TestBrokenSensorIsAFaultAndNoCrash(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, info := range []Info{wide, {Rate: 100, Range: 200}, {Rate: 1000, Range: 24}, {Rate: 400, Range: 16}, {Rate: 100, Range: 2}} {
 		for _, start := range []time.Duration{0, 500 * ms} {
@@ -283,6 +322,9 @@ func TestBrokenSensorIsAFaultAndNoCrash(t *testing.T) {
 			}
 			if info.Range == wide.Range {
 				faults["one large value"] = block(Vector{0, 50, 0}, start, time.Hour)
+				faults["a large value with noise"] = func(t time.Duration) Vector {
+					return block(Vector{-30 + 2*random.Float64()}, start, time.Hour)(t)
+				}
 				faults["babble"] = func(t time.Duration) Vector {
 					return block(Vector{400*random.Float64() - 200, 400*random.Float64() - 200, 400*random.Float64() - 200}, start, time.Hour)(t)
 				}
@@ -314,7 +356,7 @@ func TestImpossibleValuesAreSkipped(t *testing.T) {
 
 // replay returns a function that pushes the samples once more.
 func replay(samples []Sample) func() {
-	d := NewDetector(Config{}, wide)
+	d := NewDetector(DefaultConfig(), wide)
 	return func() {
 		for _, s := range samples {
 			d.Push(s)

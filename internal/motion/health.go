@@ -1,6 +1,7 @@
 package motion
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,6 +17,12 @@ const (
 	calmSamples       = 5
 	clipMargin        = 0.99 // a converter's two ends differ by a count
 	largestPossible G = 1e6
+	// A stuck axis keeps its noise, so it is held while it stays within this part
+	// of one value. A pulse's crest does so too, but not for this change of speed.
+	heldWithin  = 0.15
+	crestDeltaV = 2 // m/s
+	// A working sensor's noise changes some reading within this time.
+	frozenAfter = 5 * time.Second
 )
 
 var errThrashing = errors.New("the readings jump at random across the sensor's range")
@@ -23,7 +30,9 @@ var errThrashing = errors.New("the readings jump at random across the sensor's r
 // health watches a sensor's own axes for what no vehicle does.
 type health struct {
 	clipLevel, jump G
-	heldFor         [3]time.Duration // at full scale, or at one large value
+	heldFor         [3]time.Duration // at full scale, or near one large value
+	heldAt          Vector
+	doubted         bool // some axis is held for longer than at a crest
 	thrashingFor    time.Duration
 	calmFor         time.Duration
 	calmCount       int
@@ -47,16 +56,19 @@ func (h *health) clipping(v Vector) (ends Vector) {
 // is surely broken.
 func (h *health) check(v, before Vector, step time.Duration) error {
 	jumped := false
+	h.doubted = false
 	for i := range v {
 		size := math.Abs(v[i])
 		jumped = jumped || math.Abs(v[i]-before[i]) > h.jump
-		held := (size >= h.clipLevel && v[i]*before[i] > 0) || (size > restOffset && v[i] == before[i])
-		if !held {
-			h.heldFor[i] = 0
+		clipped := size >= h.clipLevel && v[i]*before[i] > 0
+		if !clipped && (size <= restOffset || math.Abs(v[i]-h.heldAt[i]) > heldWithin*size) {
+			h.heldFor[i], h.heldAt[i] = 0, v[i]
 			continue
 		}
 		h.heldFor[i] += step
-		if h.heldFor[i] > longestPulse || size*StandardGravity*h.heldFor[i].Seconds() > greatestDeltaV {
+		gained := size * StandardGravity * h.heldFor[i].Seconds()
+		h.doubted = h.doubted || clipped || v[i] == before[i] || gained > crestDeltaV
+		if h.heldFor[i] > longestPulse || gained > greatestDeltaV {
 			return fmt.Errorf("the sensor's %c axis is stuck at %.3g g", "xyz"[i], v[i])
 		}
 	}
@@ -79,6 +91,33 @@ func (h *health) check(v, before Vector, step time.Duration) error {
 }
 
 // suspect reports whether the readings of this moment may yet prove a fault.
-func (h *health) suspect() bool {
-	return h.thrashingFor > 0 || h.heldFor[0] > 0 || h.heldFor[1] > 0 || h.heldFor[2] > 0
+func (h *health) suspect() bool { return h.thrashingFor > 0 || h.doubted }
+
+// freezeWatch counts samples, as a frozen sensor's timestamps may be frozen too.
+type freezeWatch struct {
+	limit, repeats int
+	last           Vector
 }
+
+func newFreezeWatch(sensor Info) freezeWatch {
+	return freezeWatch{limit: int(frozenAfter.Seconds() * float64(cmp.Or(sensor.Rate, 1000)))}
+}
+
+// push reports whether the sample is a new, possible reading.
+func (f *freezeWatch) push(s Sample) bool {
+	if s.Acceleration == f.last || !possible(s.Acceleration) {
+		f.repeats++
+		return false
+	}
+	f.last, f.repeats = s.Acceleration, 0
+	return true
+}
+
+func (f *freezeWatch) err() error {
+	if f.repeats > f.limit {
+		return fmt.Errorf("frozen: no reading has changed for %v", frozenAfter)
+	}
+	return nil
+}
+
+func possible(v Vector) bool { return dot(v, v) < largestPossible*largestPossible }

@@ -2,6 +2,7 @@ package motion
 
 import (
 	"context"
+	"sync"
 	"time"
 )
 
@@ -21,6 +22,7 @@ type Sample struct {
 type Info struct {
 	Rate     Hertz  // 0 is unknown
 	Range    G      // it clips at ±Range; 0 is never
+	Step     G      // one count; 0 is unknown
 	Mounting Matrix // from the chip's axes to the board's
 }
 
@@ -37,3 +39,16 @@ type Sensor interface {
 
 // An Opener opens the sensor anew each time it is called.
 type Opener func(context.Context) (Sensor, error)
+
+// Use opens the sensor for as long as use runs. If ctx ends first, it closes the
+// sensor under use, whose reads then fail.
+func Use(ctx context.Context, open Opener, use func(Sensor) error) error {
+	sensor, err := open(ctx)
+	if err != nil {
+		return err
+	}
+	closeSensor := sync.OnceFunc(func() { _ = sensor.Close() }) // fails when it is gone already
+	defer closeSensor()
+	defer context.AfterFunc(ctx, closeSensor)()
+	return use(sensor)
+}

@@ -29,6 +29,32 @@ func (m Matrix) orIdentity() Matrix {
 
 func dot(a, b [3]float64) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
 
+func cross(a, b Vector) Vector {
+	return Vector{a[1]*b[2] - a[2]*b[1], a[2]*b[0] - a[0]*b[2], a[0]*b[1] - a[1]*b[0]}
+}
+
+func (v Vector) plus(w Vector) Vector   { return Vector{v[0] + w[0], v[1] + w[1], v[2] + w[2]} }
+func (v Vector) minus(w Vector) Vector  { return v.plus(w.times(-1)) }
+func (v Vector) times(k float64) Vector { return Vector{k * v[0], k * v[1], k * v[2]} }
+func (v Vector) length() G              { return math.Sqrt(dot(v, v)) }
+func (v Vector) unit() Vector           { return v.times(1 / v.length()) }
+
+// across returns the part of v at right angles to a unit vector.
+func (v Vector) across(unit Vector) Vector { return v.minus(unit.times(dot(v, unit))) }
+
+func (m *Matrix) apply(v Vector) Vector { return Vector{dot(m[0], v), dot(m[1], v), dot(m[2], v)} }
+
+// DegreesFrom returns the angle of the turn that takes one rotation to the other.
+func (m Matrix) DegreesFrom(other Matrix) float64 {
+	// By the chord: the usual arc cosine makes degrees of a typed matrix's rounding.
+	var squares float64
+	for i, row := range other.orIdentity() {
+		difference := Vector(m.orIdentity()[i]).unit().minus(Vector(row).unit())
+		squares += dot(difference, difference)
+	}
+	return 2 * math.Asin(min(1, math.Sqrt(squares/8))) * 180 / math.Pi
+}
+
 // after returns the matrix that applies first, and then m.
 func (m Matrix) after(first Matrix) Matrix {
 	m, first = m.orIdentity(), first.orIdentity()
@@ -61,8 +87,7 @@ func (m Matrix) Validate() error {
 			}
 		}
 	}
-	x, y := m[0], m[1]
-	if dot(m[2], [3]float64{x[1]*y[2] - x[2]*y[1], x[2]*y[0] - x[0]*y[2], x[0]*y[1] - x[1]*y[0]}) < 0 {
+	if dot(m[2], cross(m[0], m[1])) < 0 {
 		return ErrMirror
 	}
 	return nil

@@ -8,10 +8,12 @@ import (
 	"github.com/eravd/eravd/internal/motion"
 )
 
-// Options describe a virtual sensor, which is mounted level and facing forward.
+// Options describe a virtual sensor.
 type Options struct {
 	Rate  motion.Hertz // 0 is 1 kHz
 	Range motion.G     // 0 is ±200 g
+	// Mounting turns its axes into the vehicle's. Zero is level and facing forward.
+	Mounting motion.Matrix
 	// Threshold is the daemon's, and serves only to time a trace. 0 is the default.
 	Threshold float64
 }
@@ -25,10 +27,11 @@ const batchTime = 20 * time.Millisecond
 type chip struct {
 	info      motion.Info
 	threshold float64
+	mounting  motion.Matrix
 }
 
 func newChip(o Options) chip {
-	return chip{motion.Info{Rate: cmp.Or(o.Rate, defaultRate), Range: cmp.Or(o.Range, 200)}, o.Threshold}
+	return chip{motion.Info{Rate: cmp.Or(o.Rate, defaultRate), Range: cmp.Or(o.Range, 200)}, o.Threshold, cmp.Or(o.Mounting, motion.DefaultConfig().Mounting)}
 }
 
 func (c chip) samplesIn(d time.Duration) int { return max(1, int(d/c.info.Rate.Period())) }
@@ -38,8 +41,14 @@ func (c chip) countSize() motion.G { return c.info.Range / math.MaxInt16 }
 // convert returns the counts of the n-th sample, with a count of noise on z: a
 // sensor with none is frozen.
 func (c chip) convert(n int64, a motion.Vector) (counts [3]int16) {
-	a[2] += float64(n%3-1) * c.countSize()
-	for i, v := range sense(a, c.info.Range) {
+	a[2]++
+	reading := motion.Vector{2: float64(n%3-1) * c.countSize()}
+	for i, row := range c.mounting {
+		for j := range row {
+			reading[j] += row[j] * a[i]
+		}
+	}
+	for i, v := range clip(reading, c.info.Range) {
 		counts[i] = int16(math.Round(v / c.countSize()))
 	}
 	return counts
@@ -69,7 +78,7 @@ func (c chip) prepare(t Trace) script {
 		samples = append(samples, s.Acceleration)
 	}
 	samples = append(samples, make([]motion.Vector, c.samplesIn(tail))...)
-	detector := motion.NewDetector(motion.Config{Threshold: c.threshold}, c.info)
+	detector := motion.NewDetector(motion.Config{Threshold: c.threshold, Mounting: c.mounting, Rollover: true}, c.info)
 	for i, a := range samples {
 		if _, crashed := detector.Push(c.sample(int64(i), a)); crashed || detector.Pending() {
 			return script{samples, i}

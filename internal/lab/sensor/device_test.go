@@ -115,6 +115,25 @@ func TestIIOOutlivesAKilledReader(t *testing.T) {
 	}
 }
 
+func TestPowerSwitchesTheBuffer(t *testing.T) {
+	t.Parallel()
+	d, open := openIIO(t)
+	actor := motion.New(motion.Config{}, open, func(core.Event) {}, zap.NewNop())
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	result := make(chan error, 1)
+	go func() { result <- actor.Run(ctx) }()
+	for _, state := range []string{"1\n", "0\n", "1\n"} {
+		actor.Do(core.SetPower{Part: core.PartCrashSensor, On: state == "1\n"})
+		for got := []byte(nil); string(got) != state; time.Sleep(time.Millisecond) {
+			must(t, ctx.Err())
+			got, _ = os.ReadFile(filepath.Join(d.Config().SysfsDir, deviceNode, "buffer", "enable"))
+		}
+	}
+	cancel()
+	must(t, <-result)
+}
+
 func TestClosingIIOFailsItsReader(t *testing.T) {
 	d, open := openIIO(t)
 	s, err := open(t.Context())
@@ -169,15 +188,15 @@ func TestRingingDoesNotAlias(t *testing.T) {
 		ringing = append(ringing, motion.Sample{Time: at, Acceleration: motion.Vector{100 * math.Cos(2*math.Pi*1000*at.Seconds())}})
 	}
 	if got := ringing.Judge(200); got.ASI15 > 0.05 {
-		t.Errorf("got %+v", got)
+		t.Errorf("got %v", got.ASI15)
 	}
 }
 
 // Some chips clip the raw ringing before they filter it, which costs more.
 func TestCamryTriggersWhenClippedUnfiltered(t *testing.T) {
 	for _, fullScale := range []motion.G{16, 24} {
-		if got := vector(t, "nhtsa-10146-camry-frontal.csv").judgeSamples(fullScale); len(got.Collisions) != 1 {
-			t.Errorf("±%v g: %+v", fullScale, got)
+		if got := vector(t, "nhtsa-10146-camry-frontal.csv").judgeSamples(motion.Config{Range: fullScale}); len(got.Collisions) != 1 {
+			t.Errorf("±%v g: %+v", fullScale, got.Collisions)
 		}
 	}
 }

@@ -14,6 +14,9 @@ var (
 	errClosed    = errors.New("the sensor is closed")
 )
 
+// firstRest lets a reader prove the sensor, see the vehicle upright and fill a profile.
+const firstRest = 4 * time.Second
+
 // Memory is a sensor with no files and no goroutine, for simulations in virtual
 // time. At rest it sends one batch to each new reader and then nothing, so hours
 // cost nothing.
@@ -88,7 +91,7 @@ func (r *memoryReader) Info() motion.Info { return r.memory.chip.info }
 
 func (r *memoryReader) Read(patience time.Duration) ([]motion.Sample, error) {
 	if r.count == 0 {
-		return r.convert(make([]motion.Vector, 3)), nil
+		return r.convert(make([]motion.Vector, r.memory.chip.samplesIn(firstRest))), nil
 	}
 	var timeout <-chan time.Time
 	if patience > 0 {

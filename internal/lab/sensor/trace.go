@@ -35,47 +35,28 @@ func Haversine(peak motion.Vector, length time.Duration) Trace {
 // wall at 56 km/h: 36 g at the peak, 63 km/h with the rebound, ASI15 2.42.
 func FrontalCrash() Trace { return Haversine(motion.Vector{-36, 0, 0}, 100*time.Millisecond) }
 
-// Verdict is what the daemon's detector makes of a trace.
-type Verdict struct {
-	ASI15      float64 // the peak of the whole trace
-	Collisions []motion.Collision
-	Fault      error // why the sensor would be taken for broken
-}
-
-// Judge runs the detector, at its defaults, over the trace. With a fullScale of
-// 0 it reads the trace's own samples; otherwise those of a 1 kHz sensor, which
-// filters them and clips them at ±fullScale.
-func (t Trace) Judge(fullScale motion.G) Verdict {
-	if fullScale > 0 {
-		t = t.resample(defaultRate)
+// Sampled returns the trace of a function of time, at 1 kHz.
+func Sampled(length time.Duration, at func(time.Duration) motion.Vector) Trace {
+	var t Trace
+	for now := time.Duration(0); now <= length; now += time.Millisecond {
+		t = append(t, motion.Sample{Time: now, Acceleration: at(now)})
 	}
-	return t.judgeSamples(fullScale)
+	return t
 }
 
-func (t Trace) judgeSamples(fullScale motion.G) Verdict {
-	var v Verdict
-	note := func(c motion.Collision, crashed bool) {
-		if crashed {
-			v.Collisions = append(v.Collisions, c)
+// Rollover returns a generated roll to the right by the given quarter turns: 3 s
+// upright, 0.4 s and a blow of 4 g from the ground for each quarter, and 3 s of
+// lying still.
+func Rollover(quarters int) Trace {
+	const still, quarter = 3 * time.Second, 400 * time.Millisecond
+	return Sampled(2*still+time.Duration(quarters)*quarter, func(now time.Duration) motion.Vector {
+		turned := float64(now-still) / float64(quarter)
+		ground := 1.0
+		if nearest := math.Round(turned); nearest >= 1 && nearest <= float64(quarters) {
+			off := (turned - nearest) / 0.1
+			ground += 4 * math.Exp(-off*off)
 		}
-	}
-	detector := motion.NewDetector(motion.Config{}, motion.Info{Range: fullScale})
-	for _, s := range t {
-		s.Acceleration = sense(s.Acceleration, fullScale)
-		note(detector.Push(s))
-	}
-	note(detector.Flush())
-	v.ASI15, v.Fault = detector.Peak(), detector.Err()
-	return v
-}
-
-// sense adds gravity and clips.
-func sense(a motion.Vector, fullScale motion.G) motion.Vector {
-	a[2]++
-	if fullScale > 0 {
-		for i := range a {
-			a[i] = max(-fullScale, min(fullScale, a[i]))
-		}
-	}
-	return a
+		sin, cos := math.Sincos(max(0, min(float64(quarters), turned)) * math.Pi / 2)
+		return motion.Vector{0, ground * sin, ground*cos - 1}
+	})
 }

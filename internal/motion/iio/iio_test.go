@@ -166,7 +166,7 @@ func TestInfo(t *testing.T) {
 	} {
 		f := newFixture(t, axes("le:s8/16>>0"), attributes{"label": "crash", "in_mount_matrix": text, "sampling_frequency_available": "400"})
 		f.cfg.Name = "crash"
-		if got, want := f.open(t).Info(), (motion.Info{Rate: 400, Range: 127, Mounting: mounting}); got != want {
+		if got, want := f.open(t).Info(), (motion.Info{Rate: 400, Range: 127, Step: 1, Mounting: mounting}); got != want {
 			t.Errorf("%s: got %+v, want %+v", text, got, want)
 		}
 	}

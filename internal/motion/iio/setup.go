@@ -141,7 +141,7 @@ func (d *device) selectRange() error {
 		if reach <= 0 {
 			return fmt.Errorf("with scale %g and offset %g, %s cannot read both ways", scale, a.zero, axisChannels[i])
 		}
-		d.info.Range = min(d.info.Range, reach)
+		d.info.Range, d.info.Step = min(d.info.Range, reach), max(d.info.Step, math.Abs(a.scale))
 	}
 	return nil
 }
