@@ -116,7 +116,7 @@
       "store-damaged": a record was set aside
       "modem", "sim", "gnss", "crash-sensor", "pins", "bus": that device fails
       "plain-call": a call went out with no eCall category
-      "stuck-sos", "stuck-crash-signal": that line stays active
+      "stuck-sos", "stuck-crash-signal", "stuck-rollover-signal": that line stays active
       "line-audio": the call's PCM
       "cabin-audio": the microphone or loudspeaker
       "inband-tables": the configured tables file was refused

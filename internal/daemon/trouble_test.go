@@ -36,8 +36,6 @@ func TestEveryModemQuirk(t *testing.T) {
 }
 
 func twoEmergencies(s *sim, quirk cellular.Quirk, request psap.Request) {
-	// These leave the call no sound, or no call.
-	inband := request != psap.NoModem && quirk != cellular.M15 && quirk != cellular.M19
 	s.start()
 	for _, automatic := range []bool{true, false} {
 		before := len(s.PSAP.MSDs())
@@ -46,10 +44,12 @@ func twoEmergencies(s *sim, quirk cellular.Quirk, request psap.Request) {
 		} else {
 			s.sos()
 		}
-		inband = inband && (automatic || quirk != cellular.M18) // it strikes the second call
+		// These leave a call no sound for 3 s or more, or no call.
+		silenced := quirk == cellular.M15 || quirk == cellular.M19 || quirk == cellular.M9 && automatic || quirk == cellular.M18 && !automatic
+		inband := request != psap.NoModem && !silenced
 		got := s.awaitMSD(7*time.Minute, before+1)
 		if got.Message.Automatic != automatic || inband && got.Via != psap.Inband {
-			s.t.Errorf("MSD via %s: %+v", got.Via, got.Message)
+			s.t.Fatalf("MSD via %s: %+v", got.Via, got.Message)
 		}
 		s.await(7*time.Minute, "end of the call", func() bool { return !s.Board.Level(pins.ECallMode) })
 		time.Sleep(time.Minute)
