@@ -9,11 +9,13 @@ import (
 
 	"github.com/eravd/eravd/internal/cli"
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/gnss"
 	"github.com/eravd/eravd/internal/lab/receiver"
 )
 
 type gnssCommand struct {
 	JSON bool   `help:"Print the fix as JSON, or null if there is none."`
+	PZ90 bool   `name:"pz90" help:"Give the position in PZ-90.11, not WGS-84."`
 	File string `arg:"" help:"The receiver's output, up to 64 MiB; - is standard input."`
 }
 
@@ -37,10 +39,13 @@ func (c *gnssCommand) Run(streams *cli.Streams) error {
 		return fmt.Errorf("%s: no NMEA sentence with a good checksum in %d bytes; if it is a receiver's output, check the baud rate",
 			c.File, len(log))
 	}
+	if fix := summary.Last; fix != nil && c.PZ90 {
+		fix.Latitude, fix.Longitude = gnss.ToPZ90(fix.Latitude, fix.Longitude)
+	}
 	if c.JSON {
 		return streams.JSON(reportFix(summary.Last))
 	}
-	_, err = io.WriteString(streams.Out, describeNMEALog(summary))
+	_, err = io.WriteString(streams.Out, describeNMEALog(summary, map[bool]string{false: "WGS-84", true: "PZ-90.11"}[c.PZ90]))
 	return err
 }
 
@@ -70,7 +75,7 @@ func toDecimals(v float64, decimals int) float64 {
 	return math.Round(v*math.Pow10(decimals)) / math.Pow10(decimals)
 }
 
-func describeNMEALog(summary receiver.Summary) string {
+func describeNMEALog(summary receiver.Summary, datum string) string {
 	var b strings.Builder
 	if r := reportFix(summary.Last); r == nil {
 		b.WriteString("no valid fix\n")
@@ -85,8 +90,8 @@ func describeNMEALog(summary receiver.Summary) string {
 			}
 			return fmt.Sprintf("%g%s", *v, unit)
 		}
-		fmt.Fprintf(&b, "time      %s\nposition  %.6f, %.6f\nradius    %s\ncourse    %s\nspeed     %s\n", when,
-			r.Latitude, r.Longitude, measure(r.Radius, " m (95 %)"), measure(r.Course, "° true"), measure(r.Speed, " km/h"))
+		fmt.Fprintf(&b, "time      %s\nposition  %.6f, %.6f (%s)\nradius    %s\ncourse    %s\nspeed     %s\n", when,
+			r.Latitude, r.Longitude, datum, measure(r.Radius, " m (95 %)"), measure(r.Course, "° true"), measure(r.Speed, " km/h"))
 	}
 	fmt.Fprintf(&b, "sentences %d\nskipped   %d bytes\n", summary.Sentences, summary.Noise)
 	return b.String()

@@ -50,3 +50,14 @@ func TestGNSSOutput(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestGNSSGivesBothDatums(t *testing.T) { // R-8.1.6
+	log := receiver.Sentence("GPDTM,P90,,0,N,0,E,0,W84") + receiver.Sentence("GPGGA,120000,5545.0,N,03730.0,E,1,08,2.0")
+	const asSent = `"lat":55.75,"lon":37.5,`
+	if got := eravlab(t, log, "gnss", "--json", "--pz90", "-"); !strings.Contains(got.stdout, asSent) {
+		t.Errorf("PZ-90.11: got %+v", got)
+	}
+	if got := eravlab(t, log, "gnss", "--json", "-"); !strings.Contains(got.stdout, `"lat":55.75000041,`) {
+		t.Errorf("WGS-84: got %+v", got)
+	}
+}

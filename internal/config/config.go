@@ -16,11 +16,13 @@ import (
 	"github.com/eravd/eravd/internal/audio/alsa"
 	"github.com/eravd/eravd/internal/bus"
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/gnss"
 	"github.com/eravd/eravd/internal/logging"
 	"github.com/eravd/eravd/internal/modem"
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/motion/iio"
 	"github.com/eravd/eravd/internal/pins"
+	"github.com/eravd/eravd/internal/power"
 	"github.com/eravd/eravd/internal/stream"
 	"github.com/eravd/eravd/internal/textfile"
 )
@@ -42,6 +44,7 @@ type Config struct {
 	FarEnd     FarEnd
 
 	GNSSPort Port
+	GNSS     gnss.Config
 	Motion   motion.Config
 	Sensor   iio.Config
 
@@ -53,6 +56,10 @@ type Config struct {
 	Line, Cabin Sound
 	AudioBaud   int
 	ProbeLine   bool
+
+	Power     power.Config
+	PowerDir  string
+	ImageSums string
 
 	Bus       Bus
 	LogLevel  zapcore.Level
@@ -145,6 +152,9 @@ func Default(profile core.Profile) Config {
 		FarEnd:    RealPSAP,
 		GNSSPort:  Port{Baud: 9600},
 		Motion:    motion.DefaultConfig(),
+		GNSS:      defaultGNSS,
+		Power:     power.Default(),
+		PowerDir:  string(power.DefaultSysfs),
 		Sensor:    iio.Config{SysfsDir: iio.DefaultSysfsDir, DevDir: iio.DefaultDevDir, Rate: iio.DefaultRate},
 		Pins:      pins.Config{Debounce: 30 * time.Millisecond, CrashDebounce: 5 * time.Millisecond, ResetPulse: 500 * time.Millisecond},
 		PinPort:   Port{Baud: usualBaud},

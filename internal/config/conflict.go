@@ -49,6 +49,8 @@ func (c Config) conflicts() (mistakes []Mistake) {
 	for pin, line := range c.GPIO {
 		add(onPort && !line.Address.IsZero(), gpioKey(pins.Pin(pin)), "the pins are on pins.port or on GPIO, not on both")
 	}
+	c.gnssConflicts(add)
+	c.powerConflicts(add)
 	return append(mistakes, c.sharedDevices()...)
 }
 

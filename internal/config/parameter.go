@@ -29,7 +29,16 @@ const (
 	configuredKey = "unit.configured"
 )
 
-var table = slices.Concat(ruleParameters, modemParameters, commandParameters(), deviceParameters, motionParameters, gpioParameters(), hostParameters)
+var table = grouped(slices.Concat(ruleParameters, modemParameters, commandParameters(), deviceParameters,
+	motionParameters, gnssParameters, gpioParameters(), powerParameters, hostParameters))
+
+// grouped brings each TOML table's keys together, where its first one stands.
+func grouped(parameters []parameter) []parameter {
+	first := func(p parameter) int {
+		return slices.IndexFunc(parameters, func(q parameter) bool { return q.table() == p.table() })
+	}
+	return slices.SortedStableFunc(slices.Values(parameters), func(a, b parameter) int { return first(a) - first(b) })
+}
 
 func (p parameter) table() string { return p.Key[:strings.LastIndexByte(p.Key, '.')] }
 

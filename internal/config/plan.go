@@ -95,6 +95,7 @@ func (c Config) warnOfGaps(p *Plan) {
 	}
 	p.warn(!c.Wired(pins.SOS), "The SOS pin is not wired: only D-Bus can start a manual call.")
 	p.warn(c.GNSSPort.Address.IsZero(), "gnss.port is not set: the MSD will have no position.")
+	c.warnOfGNSS(p)
 	p.warn(c.Line.Device.IsZero() || c.Cabin.Device.IsZero(),
 		"audio.line or audio.cabin is not set: there is no voice, unless the board wires the module to the cabin.")
 	p.warn(c.ModemSecondPort.IsZero() && !c.Wired(pins.ModemReset),

@@ -9,9 +9,11 @@ import (
 	"github.com/eravd/eravd/internal/config"
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/gnss"
+	"github.com/eravd/eravd/internal/image"
 	"github.com/eravd/eravd/internal/modem"
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/pins"
+	"github.com/eravd/eravd/internal/power"
 	"github.com/eravd/eravd/internal/store"
 	"github.com/eravd/eravd/internal/version"
 	"github.com/eravd/eravd/pkg/inband"
@@ -24,6 +26,9 @@ type actors struct {
 	pins  *pins.Actor
 	modem *modem.Modem
 	bus   *bus.Actor
+	gnss  *gnss.Actor
+	power *power.Actor
+	image *image.Actor
 }
 
 // hire makes an actor for each device, and returns the services to supervise.
@@ -51,7 +56,16 @@ func (d *daemon) hire(c config.Config) (services []service) {
 		add("sensor", core.FaultCrashSensor, vitalBackoff, motion.New(c.Motion, devices.Sensor, emit, log.Named("sensor")).Run)
 	}
 	if devices.GNSS != nil {
-		add("gnss", core.FaultGNSS, otherBackoff, gnss.New(gnss.Config{}, devices.GNSS, emit, log.Named("gnss")).Run)
+		d.gnss = gnss.New(c.GNSS, devices.GNSS, emit, log.Named("gnss"))
+		add("gnss", core.FaultGNSS, otherBackoff, d.gnss.Run)
+	}
+	if devices.Supplies != nil {
+		d.power = power.New(c.Power, devices.Supplies, emit, log.Named("power"))
+		add("power", core.FaultPower, otherBackoff, d.power.Run)
+	}
+	if c.ImageSums != "" {
+		d.image = image.New(c.ImageSums, emit, log.Named("image"))
+		add("image", core.FaultImage, otherBackoff, d.image.Run)
 	}
 	if devices.Bus != nil {
 		parameters := func() []bus.Parameter { return d.config.Load().Parameters() }
@@ -102,8 +116,18 @@ func (d *daemon) perform(action core.Action) {
 			d.modem.Do(a)
 		}
 	case core.SelfTest:
+		if d.image != nil {
+			d.image.Do(a)
+		}
 		if d.modem != nil {
 			d.modem.SelfTest()
+		}
+	case core.SetPower:
+		if d.gnss != nil {
+			d.gnss.Do(a)
+		}
+		if d.power != nil {
+			d.power.Do(a)
 		}
 	case core.SetOutput:
 		if d.pins != nil {

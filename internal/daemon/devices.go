@@ -10,6 +10,7 @@ import (
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/motion/iio"
 	"github.com/eravd/eravd/internal/pins"
+	"github.com/eravd/eravd/internal/power"
 	"github.com/eravd/eravd/internal/store"
 	"github.com/eravd/eravd/internal/stream"
 )
@@ -22,6 +23,7 @@ type Devices struct {
 	Sensor             motion.Opener
 	Pins               pins.Device
 	Line, Cabin        audio.Device
+	Supplies           power.Class
 	Bus                stream.Opener
 	Disk               store.Disk
 	Boot               func() store.Boot
@@ -39,6 +41,9 @@ func Configured(c config.Config, disk store.Disk, log *zap.Logger) Devices {
 		Bus:         c.Bus.Opener(),
 		Disk:        disk,
 		Boot:        store.ThisBoot,
+	}
+	if c.Power.External != "" || c.Power.Battery != "" {
+		d.Supplies = power.Sysfs(c.PowerDir)
 	}
 	if c.Sensor.Name != "" {
 		d.Sensor = iio.Opener(c.Sensor, log.Named("sensor"))

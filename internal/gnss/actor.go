@@ -1,10 +1,8 @@
 package gnss
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"sync"
 	"time"
 
@@ -14,136 +12,96 @@ import (
 	"github.com/eravd/eravd/internal/stream"
 )
 
-// DefaultSilence is five epochs at the slowest rate of GOST R 54620 8.1.8.
-const DefaultSilence = 5 * time.Second
+const (
+	// silenceLimit is five epochs at the slowest rate of GOST R 54620 8.1.8.
+	silenceLimit = 5 * time.Second
+	// startTime is what a receiver gets after power-on, for its port to appear
+	// and its first sentence to come.
+	startTime   = 15 * time.Second
+	reopenPause = 250 * time.Millisecond
+)
 
-// Config sets up an [Actor].
-type Config struct {
-	// Silence is how long the receiver may send no sentence before that is a
-	// fault. 0 is [DefaultSilence].
-	Silence time.Duration
+// Actor runs the receiver. It emits [core.Fix], and raises [core.FaultGNSS]
+// while no sentences come: a receiver that sees no sky is not faulty. It passes
+// on what the receiver says of RAIM and the antenna.
+type Actor struct {
+	config Config
+	open   stream.Opener
+	emit   core.Emit
+	log    *zap.Logger
+	health health
+
+	mu    sync.Mutex
+	power powerLevel
 }
 
-// Actor reads the receiver. It emits [core.Fix], and raises [core.FaultGNSS]
-// while no sentences come. A receiver that sees no sky is not faulty.
-type Actor struct {
-	silence time.Duration
-	open    stream.Opener
-	emit    core.Emit
-	log     *zap.Logger
+// powerLevel is a stretch of time with the power on, or off.
+type powerLevel struct {
+	on      bool
+	readyBy time.Time
+	lasts   context.Context
+	end     context.CancelFunc
+}
+
+func newPowerLevel(on bool, readyBy time.Time) powerLevel {
+	lasts, end := context.WithCancel(context.Background())
+	return powerLevel{on, readyBy, lasts, end}
+}
+
+// excused reports whether the receiver need not be there now.
+func (l powerLevel) excused() bool { return !l.on || time.Now().Before(l.readyBy) }
+
+// during runs job with a context that ends with the level too.
+func (l powerLevel) during(ctx context.Context, job func(context.Context)) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(l.lasts, cancel)()
+	job(ctx)
 }
 
 // New returns the actor of the receiver that open reaches.
 func New(cfg Config, open stream.Opener, emit core.Emit, log *zap.Logger) *Actor {
-	return &Actor{silence: cmp.Or(cfg.Silence, DefaultSilence), open: open, emit: emit, log: log}
+	return &Actor{
+		config: cfg, open: open, emit: emit, log: log,
+		health: health{emit: emit, passiveAntenna: cfg.PassiveAntenna},
+		power:  newPowerLevel(true, time.Time{}),
+	}
 }
 
-// Run reads until ctx ends, when it returns nil, or until the port is lost.
-func (a *Actor) Run(ctx context.Context) error {
-	port, err := a.open(ctx)
-	if err == nil {
-		closePort := sync.OnceValue(port.Close)
-		defer closePort() //nolint:errcheck // nothing was written
-		defer context.AfterFunc(ctx, func() { _ = closePort() })()
-		err = a.read(port)
+// Do obeys [core.SetPower] for [core.PartGNSS]. A receiver that cannot be
+// switched off still has its fixes passed on.
+func (a *Actor) Do(action core.SetPower) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if action.Part == core.PartGNSS && action.On != a.power.on {
+		a.power.end()
+		a.power = newPowerLevel(action.On, time.Now().Add(startTime))
 	}
-	if ctx.Err() == nil {
-		return fmt.Errorf("GNSS receiver: %w", err)
+}
+
+func (a *Actor) level() powerLevel {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.power
+}
+
+// Run reads until ctx ends, when it returns nil, or until the port of a
+// receiver that should be running is lost.
+func (a *Actor) Run(ctx context.Context) error {
+	for ctx.Err() == nil {
+		port, err := a.open(ctx)
+		if err == nil {
+			err = a.serve(ctx, port)
+		}
+		switch level := a.level(); {
+		case ctx.Err() != nil:
+		case !level.on:
+			level.during(ctx, func(ctx context.Context) { <-ctx.Done() })
+		case level.excused():
+			pause(ctx, reopenPause)
+		default:
+			return fmt.Errorf("GNSS receiver: %w", err)
+		}
 	}
 	return nil
-}
-
-func (a *Actor) read(port io.Reader) error {
-	s := &session{Actor: a}
-	s.mu.Lock()
-	s.watchdog = time.AfterFunc(a.silence, s.expire)
-	s.deadline = time.Now().Add(a.silence)
-	s.mu.Unlock()
-	defer s.end()
-	buf := make([]byte, 1024)
-	for {
-		n, err := port.Read(buf)
-		s.feed(buf[:n])
-		if err != nil {
-			return err
-		}
-	}
-}
-
-type receiverState uint8
-
-const (
-	unheard receiverState = iota
-	working
-	silent
-	noisy
-	closed
-)
-
-// session is one opening of the port.
-type session struct {
-	*Actor
-
-	mu       sync.Mutex
-	decoder  Decoder
-	state    receiverState
-	stray    int // bytes read since the last that held a sentence
-	watchdog *time.Timer
-	deadline time.Time
-}
-
-func (s *session) feed(data []byte) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	before := s.decoder.Counts().Sentences
-	s.decoder.Feed(data, func(fix core.Fix) { s.emit(fix) })
-	if s.decoder.Counts().Sentences == before {
-		s.stray = min(s.stray+len(data), 1<<30)
-		if s.state == silent {
-			s.raise()
-		}
-		return
-	}
-	s.stray, s.deadline = 0, time.Now().Add(s.silence)
-	s.watchdog.Reset(s.silence)
-	if s.state != working {
-		s.state = working
-		s.emit(core.FaultChanged{Fault: core.FaultGNSS})
-	}
-}
-
-func (s *session) expire() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.state == closed || time.Until(s.deadline) > s.silence/2 { // a sentence won the lock
-		return
-	}
-	s.decoder.assembler = assembler{} // its times of day would be ambiguous after a long silence
-	s.raise()
-}
-
-// raise reports the fault, unless it is already reported with the same cause.
-func (s *session) raise() {
-	state, detail := silent, fmt.Sprintf("the receiver has been silent for %v: check its power and wiring", s.silence)
-	if s.stray > maxSentence {
-		state, detail = noisy, "the receiver sends no readable NMEA: check the baud rate, and that its NMEA output is on"
-	}
-	if state != s.state {
-		s.state = state
-		s.emit(core.FaultChanged{Fault: core.FaultGNSS, Active: true, Detail: detail})
-		s.logCounts("no NMEA from the receiver")
-	}
-}
-
-func (s *session) end() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.state = closed
-	s.watchdog.Stop()
-	s.logCounts("receiver closed")
-}
-
-func (s *session) logCounts(message string) {
-	counts := s.decoder.Counts()
-	s.log.Info(message, zap.Uint64("sentences", counts.Sentences), zap.Uint64("noise_bytes", counts.Noise))
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/eravd/eravd/internal/gnss"
 )
 
-func TestActor(t *testing.T) {
+func TestActor(t *testing.T) { // R-6.17.6c
 	synctest.Test(t, func(t *testing.T) {
 		ports, events, result := make(chan net.Conn, 1), make(chan core.Event, 100), make(chan error)
 		actor := gnss.New(gnss.Config{}, func(context.Context) (io.ReadWriteCloser, error) {

@@ -1,7 +1,7 @@
 // Package gnss turns a satellite receiver's NMEA 0183 output into fixes.
 //
 // A [Decoder] takes bytes from anywhere; an [Actor] feeds one from the receiver's
-// port and watches that the receiver lives. Any input is safe, in fixed memory.
+// port, sets the receiver up and watches its health. Any input is safe, in fixed memory.
 // How far to trust a fix, the heading at rest and week rollover are for core.
 package gnss
 
@@ -12,6 +12,8 @@ type Decoder struct {
 	framer    framer
 	assembler assembler
 	sentences uint64
+	// hear, if not nil, is given what the receiver says of itself.
+	hear func(notice)
 }
 
 // Counts says what a stream has held so far.
@@ -29,8 +31,12 @@ func (d *Decoder) Feed(data []byte, report func(core.Fix)) {
 			continue
 		}
 		d.sentences++
-		if fix, changed := d.assembler.add(parseSentence(body)); changed {
+		s := parseSentence(body)
+		if fix, changed := d.assembler.add(s); changed {
 			report(fix)
+		}
+		if s.notice != (notice{}) && d.hear != nil {
+			d.hear(s.notice)
 		}
 	}
 }

@@ -246,6 +246,7 @@ func TestNoiseAllocatesNothing(t *testing.T) {
 func FuzzDecoder(f *testing.F) {
 	f.Add(rmc("235959", "311224") + "\n" + gga("000000") + "\nGPZDA,000000,01,01,2025,,\nGPVTG,45.0,T,,M,,N,36.0,K,A")
 	f.Add("GNGNS,120000," + place + ",AE,7,1.2\nGNGST,120000,1,,,,3,4,9\nGNGBS,120000,1,1,1\nGPGLL," + place + ",120001,A")
+	f.Add("GPDTM,999,,59,S,59,W,0,P90\nGPGGA,120000,8959.9,N,17959.9,E,1\nPCD,11,3\nPMTK001,220,3\nPAIR001,050,1\nGPTXT,1,1,2,ANT_OK")
 	f.Fuzz(func(t *testing.T, text string) {
 		fixes, _ := decode(text + wire(strings.Split(text, "\n")...))
 		for _, fix := range fixes {

@@ -20,7 +20,8 @@ const (
 type epoch struct {
 	timeOfDay optional[time.Duration]
 	position  optional[position]
-	combined  bool // the position is from all constellations
+	talker    talker // of the position
+	denier    talker // one that gave a position and called it no fix
 	estimated bool
 	simulated bool
 	date      optional[time.Time]
@@ -34,7 +35,10 @@ type epoch struct {
 type assembler struct {
 	epoch          epoch
 	gst, gbs, hdop sentence // the latest of each
+	status         sentence // the latest that could hold a navigational status
 	zda            sentence
+	datum          datum
+	jumps          jumpFilter
 	lastDated      optional[time.Time]
 	reported       optional[core.Fix]
 }
@@ -44,6 +48,8 @@ func (a *assembler) add(s sentence) (core.Fix, bool) {
 	switch {
 	case s.kind == vtg:
 		a.epoch.addVTG(s)
+	case s.kind == dtm:
+		a.datum = s.datum // of this epoch too: a receiver may send it last
 	case !s.timeOfDay.ok:
 		if s.kind != unused && s.validity == noFix {
 			a.epoch.hasVTG = true // the next one belongs to an epoch with no time
@@ -58,7 +64,7 @@ func (a *assembler) add(s sentence) (core.Fix, bool) {
 	default:
 		a.addPosition(s)
 	}
-	if !a.epoch.position.ok || a.epoch.simulated {
+	if !a.epoch.position.ok {
 		return core.Fix{}, false
 	}
 	fix := a.fix()
@@ -83,19 +89,26 @@ func (a *assembler) addPosition(s sentence) {
 		}
 	}
 	e.simulated = e.simulated || s.validity == simulated
-	if s.validity < estimated || !s.position.ok {
+	if s.validity == noFix && s.position.ok {
+		e.denier = s.talker
+	}
+	if s.validity < estimated || !s.position.ok || e.simulated {
 		return
+	}
+	if s.integrity != unchecked || (s.kind == a.status.kind && s.talker == a.status.talker) {
+		a.status = s
 	}
 	// Sentences with no mode field call dead reckoning a fix.
 	e.estimated = e.estimated || s.validity == estimated
-	if !e.position.ok || (s.combined && !e.combined) ||
-		(s.combined == e.combined && apart(s.position.value, e.position.value)) {
-		e.position, e.combined = s.position, s.combined
+	sameRank := s.talker.combined() == e.talker.combined()
+	better := !e.position.ok || (s.talker.combined() && !sameRank) || (sameRank && apart(s.position.value, e.position.value))
+	if a.jumps.admit(sighting{s.position.value, s.timeOfDay.value}) && better {
+		e.position, e.talker = s.position, s.talker
 	}
 	if s.radius.ok {
 		a.hdop = s
 	}
-	if s.kind == rmc && (!e.hasRMC || s.combined == e.combined) {
+	if s.kind == rmc && (!e.hasRMC || s.talker.combined() == e.talker.combined()) {
 		e.travel, e.hasRMC = s.travel, true
 		if s.date.ok {
 			e.date = s.date
@@ -128,9 +141,12 @@ func (a *assembler) addZDA(s sentence) {
 
 func (a *assembler) fix() core.Fix {
 	e := &a.epoch
+	place, known := a.datum.toWGS84(e.position.value)
+	// The fix may have gone out already, so a later doubt marks it and cannot drop it.
+	doubted := e.estimated || e.simulated || e.denier == e.talker || !known || a.recent(&a.status).integrity == unsafe
 	fix := core.Fix{
-		Latitude: e.position.value.latitude, Longitude: e.position.value.longitude,
-		Estimated: e.estimated, Radius: a.radius(),
+		Latitude: place.latitude, Longitude: place.longitude,
+		Estimated: doubted, Radius: a.radius(),
 		Speed: core.MetresPerSecond(e.travel.speed.value), HasSpeed: e.travel.speed.ok,
 		Course: core.Degrees(e.travel.course.value), HasCourse: e.travel.course.ok,
 		Variation: core.Degrees(e.travel.variation.value), HasVariation: e.travel.variation.ok,
@@ -149,17 +165,36 @@ func (a *assembler) fix() core.Fix {
 // radius prefers the receiver's own estimates, the worse of the two, to a guess
 // from HDOP.
 func (a *assembler) radius() core.Metres {
-	recent := func(s *sentence) core.Metres {
-		if !s.radius.ok || between(s.timeOfDay.value, a.epoch.timeOfDay.value).Abs() > accuracyLife {
-			*s = sentence{} // or it would be recent again tomorrow
-		}
-		return s.radius.value
-	}
-	own, guess := max(recent(&a.gst), recent(&a.gbs)), recent(&a.hdop)
+	own, guess := max(a.recent(&a.gst).radius.value, a.recent(&a.gbs).radius.value), a.recent(&a.hdop).radius.value
 	if own > 0 {
 		return own
 	}
 	return guess
+}
+
+// recent returns s, emptied if it is too old for this epoch.
+func (a *assembler) recent(s *sentence) *sentence {
+	if s.kind != unused && between(s.timeOfDay.value, a.epoch.timeOfDay.value).Abs() > accuracyLife {
+		*s = sentence{} // or it would be recent again tomorrow
+	}
+	return s
+}
+
+// integrity returns RAIM's verdict on the epoch, the worse if there are two.
+// With no measured position there is nothing to judge.
+func (a *assembler) integrity() integrity {
+	if e := &a.epoch; !e.position.ok || e.estimated || e.simulated {
+		return unchecked
+	}
+	const alertLimit = 150 // metres: GOST R 54620, table V.1
+	verdict := a.recent(&a.status).integrity
+	switch radius := a.recent(&a.gbs).radius.value; {
+	case radius > alertLimit:
+		return unsafe
+	case radius > 0:
+		return max(verdict, sound)
+	}
+	return verdict
 }
 
 // between returns the shorter way round the clock from one time of day to another.

@@ -95,7 +95,10 @@ func degreesAndMinutes(field string, limit float64) optional[float64] {
 	v := decimal(field, limit*100)
 	degrees := math.Floor(v.value / 100)
 	minutes := v.value - degrees*100
-	if !v.ok || minutes >= 60 {
+	// Leading zeros may be left out, but with no digit of degrees at all the field
+	// is in decimal degrees, or has lost some.
+	digits, _, _ := strings.Cut(field, ".")
+	if !v.ok || minutes >= 60 || len(digits) < len("dmm") {
 		return optional[float64]{}
 	}
 	return some(degrees + minutes/60)
@@ -133,10 +136,13 @@ func speed(field string, unit float64) optional[float64] {
 // radiusFromErrors gives a 95 % radius from the standard deviations of latitude
 // and longitude: twice their root sum square holds 95 to 98 % of positions.
 func radiusFromErrors(latitude, longitude string) optional[core.Metres] {
-	const largest = 1e9
+	const largest = 1e30 // a huge error must not read as no estimate
 	lat, lon := decimal(latitude, largest), decimal(longitude, largest)
 	r := 2 * math.Hypot(lat.value, lon.value)
-	return optional[core.Metres]{core.Metres(r), lat.ok && lon.ok && r > 0}
+	if !lat.ok || !lon.ok || r == 0 {
+		return optional[core.Metres]{}
+	}
+	return some(core.Metres(r))
 }
 
 // radiusFromHDOP guesses a 95 % radius. HDOP 10 gives the 150 m up to which

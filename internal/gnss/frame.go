@@ -64,6 +64,9 @@ func hasAddress(body []byte) bool {
 	if len(body) < shortest {
 		return false
 	}
+	if string(body[:shortest]) == "PCD," { // the one maker with two letters
+		return true
+	}
 	for _, c := range body[:shortest] {
 		if (c < 'A' || c > 'Z') && (c < '0' || c > '9') {
 			return false

@@ -1,6 +1,7 @@
 package gnss
 
 import (
+	"bytes"
 	"strings"
 	"time"
 
@@ -19,6 +20,7 @@ const (
 	zda
 	gst
 	gbs
+	dtm
 )
 
 // validity is what a sentence says of its position.
@@ -35,14 +37,31 @@ const (
 // of range is left out.
 type sentence struct {
 	kind      sentenceType
-	combined  bool // from all constellations together
+	talker    talker
 	validity  validity
 	timeOfDay optional[time.Duration]
 	date      optional[time.Time]
 	position  optional[position]
 	radius    optional[core.Metres]
 	travel    travel
+	integrity integrity
+	datum     datum
+	notice    notice
 }
+
+// talker is the constellation that a sentence speaks for.
+type talker [2]byte
+
+func (t talker) combined() bool { return t == talker{'G', 'N'} }
+
+// integrity is RAIM's verdict on a fix.
+type integrity uint8
+
+const (
+	unchecked integrity = iota
+	sound
+	unsafe
+)
 
 type travel struct {
 	speed             optional[float64] // m/s
@@ -52,11 +71,13 @@ type travel struct {
 // parseSentence reads what lies between "$" and "*". It alone knows the layout
 // of sentences, so an NMEA library could take its place.
 func parseSentence(body []byte) sentence {
-	const talker, address = len("GP"), len("GPRMC,")
-	if len(body) < address || body[0] == 'P' || body[address-1] != ',' {
-		return sentence{}
+	address, _, _ := bytes.Cut(body, []byte{','})
+	var parse func(fields) sentence
+	if address[0] == 'P' { // the framer has seen to its length
+		parse = proprietaryParsers[string(address)]
+	} else {
+		parse = parsers[string(address[len(talker{}):])]
 	}
-	parse := parsers[string(body[talker:address-1])]
 	if parse == nil {
 		return sentence{}
 	}
@@ -66,21 +87,32 @@ func parseSentence(body []byte) sentence {
 		f[i] = strings.TrimSpace(f[i])
 	}
 	s := parse(f)
-	s.combined = string(body[:talker]) == "GN"
+	s.talker = talker(address)
 	return s
 }
 
 // fields are numbered as in NMEA 0183, after the address. Those that a short
 // sentence lacks are empty.
-type fields [13]string
+type fields [14]string
 
 var parsers = map[string]func(fields) sentence{
 	"RMC": parseRMC, "GGA": parseGGA, "GLL": parseGLL, "GNS": parseGNS,
 	"VTG": parseVTG, "ZDA": parseZDA, "GST": parseGST, "GBS": parseGBS,
+	"DTM": parseDTM, "TXT": parseTXT,
 }
 
-// parseRMC leaves the navigational status of NMEA 4.10 unread: most receivers
-// say "not valid" there with every good fix.
+// navigationalStatus reads the last field of NMEA 4.10. "Caution" and "not
+// valid" only say that there is no RAIM, and come with most good fixes.
+func navigationalStatus(letter string) integrity {
+	switch letter {
+	case "S":
+		return sound
+	case "U":
+		return unsafe
+	}
+	return unchecked
+}
+
 func parseRMC(f fields) sentence {
 	mode := f[12]
 	// Some receivers leave a variation field out. "E" in that place could be
@@ -90,7 +122,7 @@ func parseRMC(f fields) sentence {
 	}
 	return sentence{
 		kind: rmc, timeOfDay: timeOfDay(f[1]), validity: statusValidity(f[2], mode),
-		position: coordinates(f[3:]), date: shortDate(f[9]),
+		position: coordinates(f[3:]), date: shortDate(f[9]), integrity: navigationalStatus(f[13]),
 		travel: travel{speed(f[7], knot), course(f[8]), signed(decimal(f[10], 180), f[11], "E", "W")},
 	}
 }
@@ -115,7 +147,7 @@ func parseGLL(f fields) sentence {
 func parseGNS(f fields) sentence {
 	return sentence{
 		kind: gns, timeOfDay: timeOfDay(f[1]), position: coordinates(f[2:]),
-		validity: modeValidity(f[6]), radius: radiusFromHDOP(f[8]),
+		validity: modeValidity(f[6]), radius: radiusFromHDOP(f[8]), integrity: navigationalStatus(f[13]),
 	}
 }
 

@@ -1,5 +1,5 @@
 // Package receiver is the lab's GNSS receiver: it plays a recorded log, or
-// makes the sentences of a moving car.
+// makes the sentences of a moving car and answers the makers' commands.
 package receiver
 
 import (
