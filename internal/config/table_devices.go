@@ -37,6 +37,9 @@ var modemParameters = []parameter{
 			return textOf(&c.Modem.Silence,
 				oneOf(modem.Silence.String, modem.RadioOff, modem.ECallOnlySIM, modem.Deregister, modem.StayRegistered))
 		}},
+	{Key: "modem.reset_after_call",
+		Doc:   "Restart the module after each answered call, for one that passes sound in its first call only.",
+		value: func(c *Config) value { return boolean{&c.Modem.ResetAfterCall} }},
 	{Key: "modem.antenna_sense",
 		Doc:   "The antenna has a sense resistor, so a Telit or u-blox module can check it.",
 		value: func(c *Config) value { return boolean{&c.Modem.AntennaSense} }},

@@ -30,12 +30,14 @@ type call struct {
 	outgoing bool
 	adopted  bool
 	test     bool
+	eCall    bool // dialled with a category
 	phase    phase
 	since    time.Time // of the phase
 	work     script
 	index    int // in the module's list; noIndex until it is seen there
 
 	radioTried bool
+	obstructed bool // by another call, which would not end
 	// unregistered says that the dial had first to find the network.
 	unregistered bool
 	placed       at.Result
@@ -46,6 +48,8 @@ type call struct {
 	endHeard     time.Time // when a line said that some call had ended
 	misses       int       // lists in a row that lacked the call
 	doubts       int       // lists that failed since endHeard
+
+	muteSince time.Time // when the module refused for good to route its PCM
 
 	transfer transferState
 	evidence endEvidence
@@ -173,7 +177,8 @@ func (s *session) onUnending(c *call) {
 
 func (s *session) finishCall(cause core.EndCause) {
 	c := s.call
-	s.call = nil
+	s.call, s.callEndedAt = nil, s.now
+	s.causes.redialled = c.connected && c.outgoing && !c.test && cause == core.EndOther
 	s.unroute(c)
 	s.watchForRedial(c, cause)
 	s.log.Info("call ended", zap.Stringer("cause", cause), zap.Bool("connected", c.connected))

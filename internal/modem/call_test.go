@@ -103,6 +103,36 @@ func TestUnknownDialCommand(t *testing.T) {
 	})
 }
 
+func TestAnyRefusalOfAnECallLeadsToAPlainCall(t *testing.T) {
+	for name, command := range map[string]string{"3gpp": "AT+CECALL", "ublox": "AT+UECALLTYPE"} {
+		simulate(t, bench{dialect: name}, func(r *rig) {
+			r.online()
+			r.override(command, "+CME ERROR: 100")
+			r.startDial(1)
+			expect(r, time.Second, core.CallEnded{Call: 1, Cause: core.EndUnsupported})
+			r.Do(core.Dial{Call: 2, Kind: core.PlainEmergency})
+			expect(r, 2*time.Second, core.CallConnected{Call: 2})
+		})
+	}
+}
+
+func TestLogsNameNoArguments(t *testing.T) {
+	b := bench{Config: Config{Sender: dialect.Module, Overrides: dialect.Commands{
+		LoadMSD: []string{`AT!MSD "{msd}"`}, DialTest: []string{"AT D{number};", "ATD{number};"},
+	}}}
+	simulate(t, b, func(r *rig) {
+		r.online()
+		r.override("AT D", "ERROR")
+		r.startTestCall(1)
+		next[core.CallEnded](r, time.Second, nil)
+		var named []any
+		for _, entry := range r.logs.FilterFieldKey("command").All() {
+			named = append(named, entry.ContextMap()["command"])
+		}
+		r.require(fmt.Sprint(named) == "[AT!MSD AT]", "logged %v", named)
+	})
+}
+
 func TestHangUpAtAnyMoment(t *testing.T) {
 	eachForm(t, func(r *rig, _ bench) {
 		r.online()
@@ -215,6 +245,7 @@ func TestEndIsReportedWhileThePortIsHeld(t *testing.T) {
 	})
 }
 
+// R-7.5.3.38b: each tone is asked for as ten tenths of a second.
 func TestAlertingAndDTMF(t *testing.T) {
 	eachForm(t, func(r *rig, b bench) {
 		r.online()
@@ -229,6 +260,10 @@ func TestAlertingAndDTMF(t *testing.T) {
 		r.Do(core.SendDTMF{Call: 2, Digit: '9'})
 		never[core.CallAlerting](r, 10*time.Second)
 		r.require(r.net.Dials()[0].DTMF == "012", "tones %q", r.net.Dials()[0].DTMF)
+		for _, digit := range []string{"0", "1", "2"} {
+			own, set := r.written("AT+VTS="+digit+",10\r"), r.written("AT+VTD=10\r")
+			r.require(len(own) == 1 || len(set) == 3 && set[0].Before(r.written("AT+VTS=" + digit + "\r")[0]), "tone %s has no length", digit)
+		}
 	})
 }
 

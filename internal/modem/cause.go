@@ -14,6 +14,15 @@ const causePatience = 8 * time.Second
 // endEvidence is what +CEER said while the call was up, and after it.
 type endEvidence struct{ during, after string }
 
+// causeState is what has been learnt of the module's +CEER.
+type causeState struct {
+	// lags says that it once answered a call's end with a cause of packet data.
+	// Such a module may be one call behind.
+	lags bool
+	// redialled says that the last call was an emergency call reported as dropped.
+	redialled bool
+}
+
 func askCause(into *string) *step {
 	return query("AT+CEER", "+CEER:", func(r at.Result) {
 		if r.OK() && len(r.Lines) > 0 {
@@ -50,6 +59,12 @@ func (s *session) endCause(c *call) core.EndCause {
 	if !c.connected {
 		return s.failureCause(c, cause)
 	}
+	// If the module is one call behind, "normal" is this emergency's only in a
+	// redial. So doubt costs the PSAP one more call, and never a series.
+	s.causes.lags = s.causes.lags || cause == dialect.PacketCause
+	if s.causes.lags && c.outgoing && !c.test && !s.causes.redialled {
+		return core.EndOther
+	}
 	// Some modules repeat an old cause, or say "normal" throughout. If the text
 	// has not changed since the call was up and the network has gone meanwhile,
 	// the call dropped. With the network there, doubt would redial a PSAP that
@@ -74,6 +89,8 @@ func (s *session) failureCause(c *call, cause dialect.Cause) core.EndCause {
 		return core.EndUnsupported
 	case r.Final == at.CMEError && (r.Code == at.CMENoNetwork || r.Code == at.CMENetworkTimeout):
 		return core.EndNoNetwork
+	case refusal(r) && c.eCall:
+		return core.EndUnsupported // whatever the code, a plain call may yet go out
 	case !hasCell && (cause == dialect.NoService || s.sim.fault == ""):
 		return core.EndNoNetwork
 	}

@@ -38,6 +38,8 @@ type Config struct {
 	// RouteAt is when the call's PCM is routed.
 	RouteAt dialect.Moment
 	Silence Silence
+	// ResetAfterCall is for a module known to route PCM in its first call only.
+	ResetAfterCall bool
 	// AntennaSense says that the antenna has a resistor for the module to measure.
 	AntennaSense bool
 	// EmergencyNumber is for the commands that dial a number. Empty is 112.

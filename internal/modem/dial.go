@@ -1,12 +1,14 @@
 package modem
 
 import (
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/modem/at"
+	"github.com/eravd/eravd/internal/modem/dialect"
 )
 
 const (
@@ -27,7 +29,7 @@ func (s *session) dial(a core.Dial) {
 	}
 	s.giveWay()
 	if s.pcm.stuck && len(s.sms.outbox) == 0 {
-		s.fail(pcmStuck) // the call would be mute
+		s.failForDial(pcmStuck) // the call would be mute
 		return
 	}
 	s.beginCall(a)
@@ -44,6 +46,7 @@ func (s *session) giveWay() {
 
 func (s *session) beginCall(a core.Dial) {
 	c := &call{id: a.Call, outgoing: true, test: a.Kind == core.TestCall, index: noIndex, since: s.now}
+	c.eCall = (a.Kind == core.ManualECall || a.Kind == core.AutomaticECall) && s.dialect.SetsCategory()
 	s.call, s.holdUntil = c, time.Time{}
 	s.net.cycles = 0
 	s.log.Info("dialling", zap.Stringer("kind", a.Kind))
@@ -64,6 +67,7 @@ func (s *session) clearOthers(c *call, a core.Dial) {
 			c.work.notBefore = s.now.Add(clearPause)
 			s.clearOthers(c, a)
 		} else {
+			c.obstructed = r.OK() && slices.ContainsFunc(s.list.others, func(o dialect.Call) bool { return o.Outgoing || o.State.Connected() })
 			s.prepareDial(c, a)
 		}
 	}
@@ -144,6 +148,8 @@ func (s *session) onPlaced(c *call, r at.Result) {
 	case r.OK() && !c.outgoing:
 		s.onConnected(c)
 	case r.OK():
+	case refusal(r) && c.obstructed && !c.test:
+		s.failForDial(callStuck) // every later dial would be refused too
 	case refusal(r) || !c.outgoing && r.Final != at.NoResult:
 		s.callOver(c)
 	default:

@@ -206,7 +206,7 @@ func (s *session) makeWay(st *step) {
 		s.main.Abort(s.now)
 	}
 	if st.emergency && s.worthReset(holder) && s.due(s.blockedSince.Add(resetAfter)) {
-		s.fail(portHeld)
+		s.failForDial(portHeld)
 	}
 }
 

@@ -20,6 +20,9 @@ type lteState struct {
 	registered bool // by the last +CEREG
 	barred     bool
 	changed    time.Time
+	// allowed says that the module has answered allow_lte. Modules keep a bar
+	// over a power cut, so until then an earlier process may have left one.
+	allowed bool
 }
 
 // suspectLTE adds to q what bars LTE if the dial that just failed was made on it.
@@ -35,7 +38,7 @@ func (s *session) suspectLTE(q *script) {
 			return
 		}
 		s.log.Warn("a dial failed on LTE; trying 2G and 3G")
-		l.barred, l.changed = true, s.now
+		l.barred, l.allowed, l.changed = true, false, s.now
 		steps := s.optional(s.dialect.BarLTE, s.values, simTimeout)
 		steps[0].done = func(r at.Result) { l.barred = !s.warnRefused(steps[0], r) || r.Final == at.NoResult }
 		q.add(steps...)
@@ -47,8 +50,11 @@ func (s *session) suspectLTE(q *script) {
 // messages, and when the network is no longer needed.
 func (s *session) nextLTE() *step {
 	l, n := &s.lte, &s.net
-	if !l.barred || s.call != nil || s.list.occupied() {
+	switch {
+	case s.call != nil || s.list.occupied():
 		return nil
+	case !l.barred:
+		return s.nextOldBar()
 	}
 	searching := l.changed
 	if n.lostAt.After(searching) {
@@ -61,6 +67,28 @@ func (s *session) nextLTE() *step {
 	if n.wish == wishOff {
 		l.changed = time.Time{}
 	}
-	n.work.insert(s.optional(s.dialect.AllowLTE, s.values, simTimeout)...)
-	return s.head(&n.work)
+	return s.allowLTE()
+}
+
+// nextOldBar lifts a bar that may be left over, when a search finds nothing.
+func (s *session) nextOldBar() *step {
+	n := &s.net
+	if s.lte.allowed || !n.needed || n.status.Registered() ||
+		!s.due(n.wishAt.Add(fallbackPatience)) || !s.due(n.lostAt.Add(fallbackPatience)) {
+		return nil
+	}
+	return s.allowLTE()
+}
+
+func (s *session) allowLTE() *step {
+	s.net.wishAt = s.now // the search starts anew
+	steps := s.optional(s.dialect.AllowLTE, s.values, simTimeout)
+	if len(steps) == 0 {
+		s.lte.allowed = true
+		return nil
+	}
+	last := steps[len(steps)-1]
+	last.done = func(r at.Result) { s.lte.allowed = !s.warnRefused(last, r) || r.Final != at.NoResult && !r.SIMBusy() }
+	s.net.work.insert(steps...)
+	return s.head(&s.net.work)
 }

@@ -11,7 +11,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -37,6 +36,7 @@ type Modem struct {
 	recovery recovery
 	messages messageState
 	lte      lteState
+	causes   causeState
 
 	antennaDue atomic.Bool
 }
@@ -93,12 +93,10 @@ func (m *Modem) attend(ctx context.Context) error {
 		return err
 	}
 	defer s.close()
-	end := s.run(ctx)
-	unread := m.mail.shut()
+	end := s.runAndSettle(ctx)
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	s.reportLoss(end, unread)
 	if lost, ok := errors.AsType[*setback](end); ok {
 		s.recoverFrom(ctx, lost)
 		return nil
@@ -107,88 +105,19 @@ func (m *Modem) attend(ctx context.Context) error {
 	return fmt.Errorf("modem port: %w", end)
 }
 
+// runAndSettle tells core of the session's end, even if that is a panic.
+func (s *session) runAndSettle(ctx context.Context) (end error) {
+	defer func() {
+		if unread := s.mail.shut(); ctx.Err() == nil {
+			s.reportLoss(end, unread)
+		}
+	}()
+	return s.run(ctx)
+}
+
 func sleep(ctx context.Context, d time.Duration) {
 	select {
 	case <-ctx.Done():
 	case <-time.After(d):
 	}
-}
-
-// A wish is the level of [core.SetNetwork].
-type wish uint8
-
-const (
-	noWish wish = iota
-	wishOn
-	wishOff
-)
-
-// A mailbox carries actions from core's loop to the session.
-type mailbox struct {
-	posted chan struct{}
-
-	mu      sync.Mutex
-	ready   bool
-	actions []core.ModemAction
-	network wish
-	// gaveUp says that core hung up while the module was lost.
-	gaveUp bool
-}
-
-// post reports whether the action was kept.
-func (b *mailbox) post(action core.ModemAction) bool {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	switch a := action.(type) {
-	case core.SetNetwork:
-		b.network = wishOff
-		if a.On {
-			b.network = wishOn
-		}
-	default:
-		if !b.ready {
-			_, hangUp := a.(core.HangUp)
-			b.gaveUp = b.gaveUp || hangUp
-			return false
-		}
-		b.actions = append(b.actions, action)
-	}
-	b.wake()
-	return true
-}
-
-func (b *mailbox) wake() {
-	select {
-	case b.posted <- struct{}{}:
-	default:
-	}
-}
-
-func (b *mailbox) take() ([]core.ModemAction, wish) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	actions := b.actions
-	b.actions = nil
-	return actions, b.network
-}
-
-func (b *mailbox) accept() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.ready, b.gaveUp = true, false
-}
-
-// shut refuses further actions and returns those not yet taken.
-func (b *mailbox) shut() []core.ModemAction {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	actions := b.actions
-	b.ready, b.actions = false, nil
-	return actions
-}
-
-func (b *mailbox) callGivenUp() bool {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.gaveUp
 }

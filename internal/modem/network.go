@@ -43,6 +43,7 @@ const (
 type network struct {
 	needed   bool // by core
 	wish     wish // the same, but for a unit that is never silent
+	wishAt   time.Time
 	work     script
 	radio    radioState
 	radioAt  time.Time // no switching before
@@ -76,10 +77,12 @@ func (s *session) planNetwork() {
 
 func (s *session) setWish(w wish) {
 	s.net.needed = w == wishOn
+	s.causes.redialled = s.causes.redialled && s.net.needed
 	if w != noWish && s.cfg.Silence == StayRegistered {
 		w = wishOn
 	}
 	if n := &s.net; w != n.wish {
+		n.wishAt = s.now
 		n.wish, n.cycles, n.radioAt, n.selectAt = w, 0, time.Time{}, time.Time{}
 	}
 }
@@ -171,10 +174,10 @@ func (s *session) askRadio() *step {
 		switch level := dialect.Number(r.Lines, 0); {
 		case level == 4:
 			s.net.radio = radioOff
-		case level == 0: // which stops the SIM too
-			s.net.radio = radioLeaving
-		case level > 0:
+		case level == 1:
 			s.net.radio = radioOn
+		case level >= 0: // 0 stops the SIM too, 2 and 3 half of the radio; the rest are the maker's
+			s.net.radio = radioLeaving
 		}
 	})
 }
@@ -275,12 +278,13 @@ func (s *session) selectOperator(text string) *step {
 }
 
 // deniedTooLong reports a denial that may be the module's own: some keep one
-// until they are restarted.
+// until they are restarted. A redial goes first, for it needs no registration.
 func (s *session) deniedTooLong() bool {
 	patience := deniedPatience
 	if s.recovery.deniedResets >= 2 {
 		patience = deniedLongPatience
 	}
 	n := &s.net
-	return n.wish == wishOn && n.status == dialect.Denied && s.sim.fault == "" && s.due(n.since.Add(patience))
+	return n.wish == wishOn && n.status == dialect.Denied && s.sim.fault == "" &&
+		s.due(n.since.Add(patience)) && s.due(s.callEndedAt.Add(deniedPatience))
 }

@@ -102,6 +102,28 @@ func TestDialsWithoutSIMOrRegistration(t *testing.T) {
 	}
 }
 
+func TestRadioAtAnotherLevelIsTurnedOnForADial(t *testing.T) {
+	simulate(t, bench{Options: cellular.Options{RadioOff: true}}, func(r *rig) {
+		r.override("AT+CFUN?", "+CFUN: 2\r\nOK")
+		expect(r, time.Minute, core.ModemReady{})
+		r.connect(1)
+	})
+}
+
+func TestDenialDoesNotDelayARedial(t *testing.T) {
+	simulate(t, bench{Options: cellular.Options{Coverage: cellular.EmergencyOnly}}, func(r *rig) {
+		r.override("AT+CREG?", "+CREG: 1,3\r\nOK")
+		r.Do(core.SetNetwork{On: true})
+		expect(r, time.Minute, core.ModemReady{})
+		time.Sleep(3 * time.Second)
+		r.connect(1)
+		time.Sleep(time.Minute)
+		r.must(r.net.Drop(cellular.TemporaryFailure))
+		never[core.ModemLost](r, 10*time.Second)
+		r.connect(2)
+	})
+}
+
 func TestDialAbortsOperatorSelection(t *testing.T) {
 	simulate(t, with(cellular.M10, bench{Options: cellular.Options{Coverage: cellular.EmergencyOnly}}), func(r *rig) {
 		r.override("AT+COPS?", "+COPS: 2\r\nOK")

@@ -12,6 +12,8 @@ import (
 const (
 	routePause = 250 * time.Millisecond
 	routeTries = 12
+	// mutePatience lets core hand over the SMS that follows a failed transfer.
+	mutePatience = 2 * time.Second
 )
 
 type pcmState struct {
@@ -49,10 +51,10 @@ func (s *session) route(c *call) {
 	for i, st := range steps {
 		st.done = func(r at.Result) {
 			switch tries++; {
+			case r.OK() && i == len(steps)-1:
+				past := &s.recovery
+				past.pcmWorked, past.pcmReset, past.pcmOnce = true, false, past.pcmOnce || past.pcmReset
 			case r.OK():
-				if i == len(steps)-1 && s.recovery.pcmReset {
-					s.recovery.pcmReset, s.recovery.pcmOnce = false, true
-				}
 			case s.current(c.id) != c:
 			case tries < routeTries:
 				s.retry(&c.work, st, routePause)
@@ -73,12 +75,31 @@ func (s *session) onUnroutable(c *call) {
 		return
 	}
 	s.pcm.stuck, s.recovery.pcmOnce = !s.recovery.pcmReset, false
+	c.muteSince = s.now
 	if s.cfg.Sender == dialect.Host {
 		s.reportTransfer(c, core.TransferFailed)
 	}
 }
 
+// superviseSound gives up an emergency call in which nobody can be heard, where
+// a reset should give the redial its sound: routing has worked before, the sound
+// passes the host, and none arrives. A call-back would not be redialled.
+func (s *session) superviseSound() {
+	c := s.call
+	if c == nil || c.muteSince.IsZero() || s.current(c.id) != c || !c.outgoing || c.test {
+		return
+	}
+	curable := s.pcm.stuck && s.recovery.pcmWorked && s.cfg.PCMAlive != nil
+	if curable && s.due(c.muteSince.Add(mutePatience)) && len(s.sms.outbox) == 0 {
+		c.muteSince = time.Time{}
+		if !s.cfg.PCMAlive() {
+			s.failForDial(pcmStuck)
+		}
+	}
+}
+
 func (s *session) unroute(c *call) {
+	s.pcm.stuck = s.pcm.stuck || c.connected && s.cfg.ResetAfterCall
 	if c.connected && !s.pcm.routed {
 		s.pcm.stuck = s.pcm.stuck || s.recovery.pcmOnce
 		s.chores.add(expand(s.dialect.UnroutePCM, s.values, localTimeout)...)

@@ -160,6 +160,25 @@ func TestM14StaleCause(t *testing.T) {
 	})
 }
 
+func TestM14DropAfterAClearedCallIsADrop(t *testing.T) {
+	simulate(t, with(cellular.M14, bench{}), func(r *rig) {
+		r.online()
+		for i, tt := range []struct {
+			cause cellular.Cause
+			want  core.EndCause
+		}{
+			{cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormal}, // one emergency
+			{cellular.TemporaryFailure, core.EndOther}, {cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormal},
+		} {
+			id := core.CallID(i + 1)
+			r.connect(id)
+			time.Sleep(5 * time.Second)
+			r.must(r.net.Drop(tt.cause))
+			expect(r, time.Second, core.CallEnded{Call: id, Cause: tt.want})
+		}
+	})
+}
+
 func TestM15LTEWithoutVoice(t *testing.T) {
 	failedDial := func(r *rig) {
 		r.online()
@@ -183,6 +202,19 @@ func TestM15LTEWithoutVoice(t *testing.T) {
 			time.Sleep(2 * time.Second)
 			r.require(len(r.written("AT+WS46=25")) == 1, "LTE stays barred")
 		})
+	})
+}
+
+func TestBarLeftByAnEarlierProcessIsLifted(t *testing.T) {
+	simulate(t, bench{Options: cellular.Options{Coverage: cellular.NoCoverage}}, func(r *rig) {
+		r.override("AT+WS46", "OK")
+		r.Do(core.SetNetwork{})
+		time.Sleep(time.Hour)
+		r.Do(core.SetNetwork{On: true})
+		time.Sleep(fallbackPatience - time.Second)
+		r.require(len(r.written("AT+WS46")) == 0, "the search had no time")
+		time.Sleep(time.Hour)
+		r.require(len(r.written("AT+WS46=25")) == 1, "LTE was allowed %d times", len(r.written("AT+WS46=25")))
 	})
 }
 
@@ -217,6 +249,49 @@ func TestM18RoutesOnlyOnce(t *testing.T) {
 			r.connect(id)
 			r.require(r.hearsPCM(), "no sound in call %d", id)
 		}
+	})
+}
+
+func TestM18MuteRedialIsMadeAgain(t *testing.T) {
+	for _, sound := range []bool{false, true} {
+		b := bench{dialect: "simcom", Config: Config{PCMAlive: func() bool { return sound }}}
+		simulate(t, with(cellular.M18, b), func(r *rig) {
+			r.online()
+			r.connect(1)
+			time.Sleep(time.Second)
+			r.clear(1)
+			r.connect(2)
+			expect(r, 5*time.Second, core.Transfer{Call: 2, Step: core.TransferFailed})
+			r.sendSMS(1)
+			if sound {
+				never[core.ModemLost](r, time.Hour)
+				return
+			}
+			expect(r, 10*time.Second, core.ModemReady{})
+			r.connect(3)
+			r.require(r.hearsPCM(), "no sound after the reset")
+		})
+	}
+}
+
+func TestCallThatWasNeverRoutedIsLeftUp(t *testing.T) {
+	simulate(t, bench{dialect: "simcom", Config: Config{PCMAlive: func() bool { return false }}}, func(r *rig) {
+		r.online()
+		r.override("AT+CPCMREG=1", "ERROR")
+		r.connect(1)
+		never[core.ModemLost](r, time.Hour)
+	})
+}
+
+func TestM18KnownInAdvance(t *testing.T) {
+	simulate(t, with(cellular.M18, bench{dialect: "simcom", Config: Config{ResetAfterCall: true}}), func(r *rig) {
+		r.online()
+		r.connect(1)
+		r.clear(1)
+		expect(r, 10*time.Second, core.ModemReady{})
+		time.Sleep(5 * time.Second)
+		r.answerCallBack(2)
+		r.require(r.hearsPCM(), "no sound in the call-back")
 	})
 }
 

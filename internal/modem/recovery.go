@@ -57,6 +57,7 @@ type recovery struct {
 	troubleSince time.Time // zero while the module works
 	attempts     int       // rungs climbed since
 	notBefore    time.Time // no reset before
+	pressedAt    time.Time // the same, when core is waiting for the network
 	bootUntil    time.Time // the end of the boot that we caused
 	callUntil    time.Time // until when the last call may be up
 	began        bool
@@ -64,13 +65,20 @@ type recovery struct {
 	deniedResets int
 	packetReset  bool // the module was reset for packet service, and has had none since
 	pcmReset     bool // the module was reset for its PCM, which has not worked since
+	pcmWorked    bool // some call's PCM was routed
 	pcmOnce      bool // such a reset helped: the module is good for one call at a time
 }
 
 func (r *recovery) begin(now time.Time) {
 	if !r.began {
-		r.began, r.notBefore = true, now.Add(firstGrace)
+		r.began = true
+		r.spare(now, firstGrace)
 	}
+}
+
+// spare puts the next reset off. No need cuts short the time of a boot.
+func (r *recovery) spare(now time.Time, d time.Duration) {
+	r.notBefore, r.pressedAt = now.Add(d), now.Add(bootTime)
 }
 
 func (r *recovery) recovered() {
@@ -87,7 +95,7 @@ func (r *recovery) troubled(now time.Time) {
 // vanished gives a module that left by itself the time to come back.
 func (r *recovery) vanished(now time.Time) {
 	if r.troubleSince.IsZero() && r.notBefore.Before(now) {
-		r.notBefore = now.Add(bootTime)
+		r.spare(now, bootTime)
 	}
 	r.troubled(now)
 }
@@ -95,19 +103,23 @@ func (r *recovery) vanished(now time.Time) {
 func (r *recovery) restarting(now time.Time) bool { return now.Before(r.bootUntil) }
 
 // wasReset allows for the boot, and ever longer while resets do not help.
-func (r *recovery) wasReset(now time.Time) {
+func (m *Modem) wasReset(now time.Time) {
+	r := &m.recovery
+	m.mail.relieve()
 	r.troubled(now)
 	r.callUntil, r.bootUntil = time.Time{}, now.Add(bootTime)
-	r.notBefore = now.Add(min(bootTime<<min(r.attempts/4, 8), maxResetPause))
+	r.spare(now, min(bootTime<<min(r.attempts/4, 8), maxResetPause))
 }
 
 // callGuard returns how long the session's call may outlive the session.
 func (s *session) callGuard() time.Duration {
 	c := s.call
 	switch _, found := s.foundCall(); {
+	case c == nil && found == core.OtherCallFound && s.ready:
+		return setupGuard // core has not claimed it, and so will never give it up
 	case c == nil && found != core.NoCallFound:
 		return connectedGuard
-	case c == nil || c.hangingUp || c.phase < placing || c.phase == ended:
+	case c == nil || c.test || c.hangingUp || c.phase < placing || c.phase == ended:
 		return 0
 	case c.connected:
 		return connectedGuard
@@ -124,8 +136,12 @@ func (m *Modem) callMayBeLive(now time.Time) bool {
 	return now.Before(r.callUntil) && !m.mail.callGivenUp()
 }
 
+// mayReset allows one early reset when core comes to need the network. A call
+// that an earlier process left is still spared if it can be heard without us.
 func (m *Modem) mayReset(now time.Time) bool {
-	return !now.Before(m.recovery.notBefore) && !m.callMayBeLive(now)
+	pressing, wasIdle := m.mail.need()
+	early := pressing && (wasIdle || m.cfg.PCMAlive != nil) && !now.Before(m.recovery.pressedAt)
+	return (early || !now.Before(m.recovery.notBefore)) && !m.callMayBeLive(now)
 }
 
 // checkSilence ends the session when the main port does not answer, unless the
@@ -144,12 +160,19 @@ func (s *session) checkSilence() {
 	s.fail(silent)
 }
 
+// failForDial gives a call up to reset the module. Core will dial again.
+func (s *session) failForDial(reason *setback) {
+	s.recovery.dialOwed = true
+	s.fail(reason)
+}
+
 // recoverFrom applies a setback's remedy. The port is reopened after it.
 func (s *session) recoverFrom(ctx context.Context, lost *setback) {
 	r := &s.recovery
 	switch lost.remedy {
 	case startOver:
-		r.callUntil, r.notBefore = time.Time{}, s.now.Add(bootTime)
+		r.callUntil = time.Time{}
+		r.spare(s.now, bootTime)
 		r.troubled(s.now)
 	case climbLadder:
 		s.emit(core.FaultChanged{Fault: core.FaultModem, Active: true, Detail: lost.reason})
@@ -161,7 +184,6 @@ func (s *session) recoverFrom(ctx context.Context, lost *setback) {
 			s.reset(ctx, r.attempts%2 == 1)
 		}
 	case resetByCommand, resetByPin:
-		r.dialOwed = lost == portHeld
 		r.pcmReset = r.pcmReset || lost == pcmStuck
 		r.packetReset = r.packetReset || lost == packetDenied
 		if lost == denied || lost == stillDenied {
@@ -178,7 +200,7 @@ func (m *Modem) recoverAbsent(ctx context.Context) {
 	if m.cfg.Reset != nil && m.mayReset(now) {
 		m.recovery.attempts++
 		m.pullPin(ctx)
-		m.recovery.wasReset(time.Now())
+		m.wasReset(time.Now())
 	}
 }
 
@@ -187,7 +209,7 @@ func (s *session) reset(ctx context.Context, pinFirst bool) {
 	if !pulled && !s.sendReset(ctx) && !pinFirst {
 		s.pullPin(ctx)
 	}
-	s.recovery.wasReset(time.Now())
+	s.wasReset(time.Now())
 }
 
 func (m *Modem) pullPin(ctx context.Context) bool {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -46,6 +47,40 @@ func TestKilledAtAnyMoment(t *testing.T) {
 			time.Sleep(time.Second)
 			r.clear(2)
 		}
+	})
+}
+
+func TestSecondPortSavesAPendingDial(t *testing.T) {
+	for _, b := range []bench{{Options: cellular.Options{LateDialResult: true}}, {dialect: "telit"}, telitModule} {
+		b.secondPort = true
+		simulate(t, b, func(r *rig) {
+			r.online()
+			r.net.SetAnswerDelay(10 * time.Second)
+			for i := range 12 {
+				r.startDial(1)
+				time.Sleep(time.Duration(i)*time.Second + 200*time.Millisecond)
+				r.stop()
+				r.boot(b, r.net.AT().Open)
+				r.Do(core.SetNetwork{On: true})
+				expect(r, time.Second, core.ModemReady{Call: core.EmergencyCallFound})
+				r.Do(core.AdoptCall{Call: 2, MSD: testMSD})
+				expect(r, 11*time.Second, core.CallConnected{Call: 2})
+				r.sendSMS(1)
+				r.clear(2)
+				r.require(len(r.net.Dials()) == i+1, "step %d: %d dials", i, len(r.net.Dials()))
+			}
+		})
+	}
+}
+
+func TestDeadSecondPortCostsStartUpASecond(t *testing.T) {
+	dead := func(context.Context) (io.ReadWriteCloser, error) {
+		near, _ := net.Pipe()
+		return near, nil
+	}
+	simulate(t, bench{Config: Config{SecondPort: dead}}, func(r *rig) {
+		expect(r, scoutPatience+500*time.Millisecond, core.ModemReady{})
+		r.connect(1)
 	})
 }
 

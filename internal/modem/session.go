@@ -22,9 +22,12 @@ type session struct {
 	end  error     // a *setback, or the main port's failure
 	// blockedSince is when a step of the call first found no port free.
 	blockedSince time.Time
+	// untouchedUntil is the latest time for the first write to the main port.
+	untouchedUntil time.Time
 	// holdUntil keeps slow work back for a dial that core is about to repeat.
-	holdUntil time.Time
-	noise     noiseLog
+	holdUntil   time.Time
+	callEndedAt time.Time
+	noise       noiseLog
 
 	ready    bool
 	startup  script // up to ModemReady
@@ -72,11 +75,13 @@ func (s *session) close() {
 
 func (s *session) run(ctx context.Context) error {
 	s.now = time.Now()
-	s.main.Sync(s.now)
 	s.planStartup()
+	s.scout()
 	for s.end == nil && ctx.Err() == nil {
 		s.takeActions()
+		s.startMainPort()
 		s.superviseCall()
+		s.superviseSound()
 		s.superviseMessages()
 		s.checkSilence()
 		s.noise.update(s)

@@ -26,6 +26,7 @@ func withDCS(r *rig, data string, dcs byte) []byte {
 	return pdu
 }
 
+// U-A10.3.7.1, U-A10.3.7.2.3. The emulator takes only a SUBMIT in PDU mode, of up to 140 bytes.
 func TestPartsCountTheirReferenceUp(t *testing.T) {
 	simulate(t, bench{}, func(r *rig) {
 		r.online()
@@ -108,6 +109,15 @@ func TestUselessMessagesAreCounted(t *testing.T) {
 		next[core.SMSDiscarded](r, 5*time.Second, nil)
 		never[core.SMSReceived](r, 0)
 		r.require(r.net.StoredSMS() == 0, "%d messages are left", r.net.StoredSMS())
+	})
+}
+
+func TestNameNeverPassesForANumber(t *testing.T) {
+	simulate(t, bench{}, func(r *rig) {
+		r.online()
+		r.inject("+CMT: ,18", "000406D0B1980C00047210518003002101AA") // from the name 112
+		got := next[core.SMSReceived](r, time.Second, nil)
+		r.require(got.From == `"112"`, "from %s", got.From)
 	})
 }
 

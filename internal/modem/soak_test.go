@@ -17,6 +17,8 @@ import (
 // The errors of the network's moves say only that the moment was not right.
 var moves = map[string]func(r *rig, id uint32){
 	"dial":      func(r *rig, id uint32) { r.startDial(core.CallID(id)) },
+	"test call": func(r *rig, id uint32) { r.startTestCall(core.CallID(id)) },
+	"self-test": func(r *rig, _ uint32) { r.SelfTest() },
 	"answer":    func(r *rig, id uint32) { r.Do(core.Answer{Call: core.CallID(id), MSD: testMSD}) },
 	"adopt":     func(r *rig, id uint32) { r.Do(core.AdoptCall{Call: core.CallID(id), MSD: testMSD}) },
 	"hang up":   hangUpAll,
@@ -51,6 +53,7 @@ func TestAnyScheduleKeepsTheContract(t *testing.T) {
 			pin:        rapid.Bool().Draw(rt, "pin"),
 			secondPort: rapid.Bool().Draw(rt, "second port"),
 		}
+		b.AntennaSense = true
 		b.Quirks = rapid.SliceOfN(rapid.SampledFrom(quirks), 0, 2).Draw(rt, "quirks")
 		b.Silence = rapid.SampledFrom([]Silence{RadioOff, Deregister}).Draw(rt, "silence")
 		if (b.dialect == "telit" || b.dialect == "ublox") && rapid.Bool().Draw(rt, "module") {
@@ -112,7 +115,7 @@ func checkContract(r *rig, schedule []string) {
 		switch name {
 		case "send":
 			r.require(results[core.SMSID(i+1)] == 1, "message %d has %d results", i+1, results[core.SMSID(i+1)])
-		case "dial", "answer", "adopt":
+		case "dial", "test call", "answer", "adopt":
 			r.require(everLost || ends[core.CallID(i+1)] == 1, "call %d never ended", i+1)
 		}
 	}

@@ -24,6 +24,7 @@ func (a arrival) deliver() sms.Deliver {
 	}
 }
 
+// U-A10.3.7.2.3: with an impossible part number, the message stands alone.
 func TestReassembler(t *testing.T) {
 	first, second := arrival{0, "1", 7, 2, 1, "a"}, arrival{0, "1", 7, 2, 2, "b"}
 	flood := []arrival{first}
@@ -35,23 +36,25 @@ func TestReassembler(t *testing.T) {
 		want      string
 		discarded int
 	}{
-		"backwards":           {[]arrival{second, second, first}, "ab;", 0},
-		"another sender":      {[]arrival{first, {0, "2", 7, 2, 2, "x"}, second}, "ab;", 0},
-		"another reference":   {[]arrival{first, {0, "1", 8, 2, 2, "x"}, second}, "ab;", 0},
-		"another total":       {[]arrival{first, {0, "1", 7, 3, 2, "x"}, second}, "ab;", 0},
-		"a reference reused":  {[]arrival{first, {0, "1", 7, 2, 1, "c"}, second}, "cb;", 1},
-		"a repeat afterwards": {[]arrival{first, second, second}, "ab;", 0},
-		"just in time":        {[]arrival{first, {sms.MaxAge - 1, "1", 7, 2, 2, "b"}}, "ab;", 0},
-		"too late":            {[]arrival{first, {sms.MaxAge - 1, "1", 7, 2, 1, "a"}, {sms.MaxAge, "1", 7, 2, 2, "b"}}, "", 1},
-		"too many parts":      {[]arrival{{0, "1", 7, sms.MaxParts + 1, 1, "a"}}, "", 1},
-		"a stranger's flood":  {append(flood, second), "ab;", 101 - sms.MaxPending},
+		"backwards":             {[]arrival{second, second, first}, "ab;", 0},
+		"another sender":        {[]arrival{first, {0, "2", 7, 2, 2, "x"}, second}, "ab;", 0},
+		"another reference":     {[]arrival{first, {0, "1", 8, 2, 2, "x"}, second}, "ab;", 0},
+		"another total":         {[]arrival{first, {0, "1", 7, 3, 2, "x"}, second}, "ab;", 0},
+		"a reference reused":    {[]arrival{first, {0, "1", 7, 2, 1, "c"}, second}, "cb;", 1},
+		"a repeat afterwards":   {[]arrival{first, second, second}, "ab;", 0},
+		"just in time":          {[]arrival{first, {sms.MaxAge - 1, "1", 7, 2, 2, "b"}}, "ab;", 0},
+		"too late":              {[]arrival{first, {sms.MaxAge - 1, "1", 7, 2, 1, "a"}, {sms.MaxAge, "1", 7, 2, 2, "b"}}, "", 1},
+		"part 0":                {[]arrival{{0, "1", 7, 2, 0, "x"}}, "x;", 0},
+		"a part past the total": {[]arrival{{0, "1", 7, 2, 3, "x"}}, "x;", 0},
+		"too many parts":        {[]arrival{{0, "1", 7, sms.MaxParts + 1, 1, "a"}}, "", 1},
+		"a stranger's flood":    {append(flood, second), "ab;", 101 - sms.MaxPending},
 	} {
 		var r sms.Reassembler
 		got := ""
 		for _, a := range tt.arrivals {
 			if m, ok := r.Add(a.deliver(), time.Time{}.Add(a.after)); ok {
 				got += string(m.Data) + ";"
-				if m.SentAt.Unix() != 1 {
+				if len(m.Data) > 1 && m.SentAt.Unix() != 1 {
 					t.Errorf("%s: the stamp is not that of part 1", name)
 				}
 			}

@@ -18,6 +18,7 @@ const (
 	stamp  = "72105180030021"   // 2027-01-15 08:30:00 +03:00
 )
 
+// U-A10.3.7.1, U-A10.3.7.2.3.
 func TestSplitOnTheWire(t *testing.T) {
 	for _, tt := range []struct {
 		to   string
@@ -39,6 +40,13 @@ func TestSplitOnTheWire(t *testing.T) {
 		if !reflect.DeepEqual(got, tt.want) {
 			t.Errorf("got %q, %v, want %q", got, err, tt.want)
 		}
+	}
+}
+
+// U-A10.3.7.2.3.
+func TestMostParts(t *testing.T) {
+	if pdus, err := sms.Split("1", make([]byte, 255*134), 0); len(pdus) != 255 {
+		t.Errorf("%d parts, %v", len(pdus), err)
 	}
 }
 

@@ -33,8 +33,10 @@ func (c Command) Name() string {
 	if len(c.Text) > 3 && strings.EqualFold(c.Text[:3], "ATD") {
 		return "ATD"
 	}
-	name, _, _ := strings.Cut(c.Text, "=")
-	return name
+	if end := strings.IndexAny(c.Text, `=:;," `); end >= 0 {
+		return c.Text[:end]
+	}
+	return c.Text
 }
 
 // Final is how a command ended.

@@ -72,6 +72,7 @@ const (
 	OtherCause Cause = iota
 	NormalClearing
 	NoService
+	PacketCause // not about a call at all
 )
 
 // ParseCause reads the answer to +CEER, whose form is each maker's own. The
@@ -93,8 +94,8 @@ func ParseCause(line string) Cause {
 		return slices.ContainsFunc(phrases, func(p string) bool { return strings.Contains(text, " "+p+" ") })
 	}
 	switch {
-	case says("sm", "esm", "emm", "gmm", "pdp", "pdn", "gprs", "ps"):
-		return OtherCause
+	case says("sm", "esm", "emm", "gmm", "pdp", "pdn", "gprs", "ps", "regular deactivation"):
+		return PacketCause
 	case says("normal call clearing", "normal clearing", "normal unspecified"):
 		return NormalClearing
 	case says("no service", "no network", "no cell"):
