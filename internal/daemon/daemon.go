@@ -51,11 +51,10 @@ type daemon struct {
 // Run is the unit until ctx ends. It leaves a call up, for the next daemon.
 func Run(ctx context.Context, o Options) {
 	d := &daemon{Options: o, callLog: discreet(o.Log, o.Config.Rules.Profile)}
-	started := time.Now()
-	steady, lostTime := o.Stored.Resume(started, o.Devices.Boot())
+	started := o.Devices.Boot()
+	steady, lostTime := o.Stored.Resume(time.Now(), started)
 	d.now = func() core.Now {
-		now := time.Now()
-		return core.Now{Steady: steady.Add(now.Sub(started)), Wall: now}
+		return core.Now{Steady: steady.Add(o.Devices.Boot().Uptime - started.Uptime), Wall: time.Now()}
 	}
 	d.inbox = newInbox(d.now)
 

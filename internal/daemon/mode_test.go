@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -99,5 +100,25 @@ func TestCrashDataIsStored(t *testing.T) {
 		if len(sets) != 1 || len(sets[0].Track) < 71 {
 			s.t.Fatalf("%d sets: %+v", len(sets), sets)
 		}
+	})
+}
+
+func TestSuspendCountsAsTime(t *testing.T) {
+	simulate(t, world.Options{Settings: world.Settings{"unit.profile": `"pan-european"`}}, func(s *sim) {
+		var suspended atomic.Int64
+		s.change = func(d *Devices) {
+			awake := d.Boot
+			d.Boot = func() store.Boot {
+				return store.Boot{ID: "sim", Uptime: awake().Uptime + time.Duration(suspended.Load())}
+			}
+		}
+		s.start()
+		s.crash()
+		time.Sleep(15 * time.Second)
+		s.hangUp()
+		s.wantStored(core.DeliveredInband)
+		suspended.Store(int64(14 * time.Hour))
+		time.Sleep(2 * time.Second)
+		s.wantStored()
 	})
 }

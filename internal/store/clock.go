@@ -3,6 +3,7 @@ package store
 import (
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -16,14 +17,17 @@ type Boot struct {
 	Uptime time.Duration `json:"uptime_ns"`
 }
 
-// ThisBoot asks the kernel.
+var bootID = sync.OnceValue(func() string {
+	id, _ := os.ReadFile("/proc/sys/kernel/random/boot_id") // empty without /proc
+	return strings.TrimSpace(string(id))
+})
+
+// ThisBoot asks the kernel. Unlike Go's own clock, its uptime counts the time
+// that the board has spent suspended.
 func ThisBoot() Boot {
 	var uptime unix.Timespec
-	id, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
-	if err != nil || unix.ClockGettime(unix.CLOCK_BOOTTIME, &uptime) != nil {
-		return Boot{}
-	}
-	return Boot{ID: strings.TrimSpace(string(id)), Uptime: time.Duration(uptime.Nano())}
+	_ = unix.ClockGettime(unix.CLOCK_BOOTTIME, &uptime) // every kernel that Go runs on has it
+	return Boot{ID: bootID(), Uptime: time.Duration(uptime.Nano())}
 }
 
 // A stamp ties the steady clock to the two that can outlive the daemon, so that
