@@ -27,6 +27,8 @@ func (t *Track) Symbols(d *inband.Description, transfer Transfer) (symbols []Sym
 	}
 	at := transfer.Sync.Sample + int64(SyncSamples(d))
 	end = at
+	// A far weaker fragment is an echo, or what is left of a PSAP's preamble.
+	weakest := math.Abs(strength(t.Uplink, d, transfer.Sync.Sample)) / 4
 	missing := 0
 	var unconfirmed []Symbol
 	for rv := range d.Coding.RVs {
@@ -49,7 +51,7 @@ func (t *Track) Symbols(d *inband.Description, transfer Transfer) (symbols []Sym
 				continue
 			}
 			missing++
-			if slip, found := findFragment(t.Uplink, d, at, sign); found {
+			if slip, found := findFragment(t.Uplink, d, at, sign, weakest); found {
 				at += int64(slip)
 				end, missing = at, 0
 				if max(slip, -slip) <= 1 {
@@ -80,12 +82,12 @@ func readSymbol(x []float64, waveforms [][]int16, sign float64) (symbol Symbol) 
 }
 
 // findFragment looks for a sync fragment that ends near a sample.
-func findFragment(pcm []int16, d *inband.Description, end int64, sign float64) (slip int, found bool) {
+func findFragment(pcm []int16, d *inband.Description, end int64, sign, weakest float64) (slip int, found bool) {
 	const slipReach, inPlace, elsewhere = 176, 0.5, 0.75
 	p := &d.Preamble
 	x := window(pcm, end-int64(p.Samples)-slipReach, p.Samples+2*slipReach)
 	skipped := max(p.Samples-d.Uplink.FragmentSamples-p.First+p.Spacing-1, 0) / p.Spacing
-	strongest := 0.0
+	strongest := weakest
 	for s := -slipReach; s <= slipReach; s++ {
 		mean, score := pulses(x[slipReach+s:], p, skipped)
 		if mean, score = sign*mean, sign*score; mean > strongest && (score > elsewhere || score > inPlace && max(s, -s) <= 1) {
@@ -113,7 +115,11 @@ func pulses(x []float64, p *inband.Preamble, skipped int) (mean, score float64) 
 // Strength is the height of the pulses in the sync frame that begins at a
 // sample. It is negative if they arrive negated.
 func (t *Track) Strength(d *inband.Description, start int64) float64 {
-	mean, _ := pulses(window(t.PCM, start+int64(len(d.Downlink.Tone)), d.Preamble.Samples), &d.Preamble, 0)
+	return strength(t.PCM, d, start)
+}
+
+func strength(pcm []int16, d *inband.Description, start int64) float64 {
+	mean, _ := pulses(window(pcm, start+int64(len(d.Downlink.Tone)), d.Preamble.Samples), &d.Preamble, 0)
 	return mean
 }
 

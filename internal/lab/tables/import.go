@@ -175,7 +175,7 @@ func (o option[T]) offer(im *importer, found []candidate[T]) {
 func equal[T comparable](a, b T) bool { return a == b }
 
 func differValues[T any](found, builtIn T) string {
-	return fmt.Sprintf("%+v, built in %+v", found, builtIn)
+	return strings.ToLower(strings.NewReplacer("{", "", "}", "", ":", " ").Replace(fmt.Sprintf("%+v, built in %+v", found, builtIn)))
 }
 
 func differLists[T comparable](found, builtIn []T) string {

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"math/cmplx"
 	"slices"
+	"strings"
 
 	"github.com/eravd/eravd/internal/lab/tables/csource"
 	"github.com/eravd/eravd/pkg/inband"
@@ -75,7 +76,7 @@ func (im *importer) syncFrames() {
 	if len(preambles) == 0 {
 		preambles = find(im.arrays, im.readSigns, equal)
 	}
-	option[inband.Preamble]{"preamble", &d.Preamble, equal[inband.Preamble], differValues[inband.Preamble]}.offer(im, preambles)
+	option[inband.Preamble]{"preamble", &d.Preamble, equal[inband.Preamble], differPreambles}.offer(im, preambles)
 
 	levels := func(what string, field *inband.Levels, downlink bool) {
 		option[inband.Levels]{what, field, equal[inband.Levels], differValues[inband.Levels]}.offer(im,
@@ -89,6 +90,14 @@ func (im *importer) syncFrames() {
 	im.tone("fast tone", &d.Uplink.Fast.Tone, 500, false)
 	im.tone("robust tone", &d.Uplink.Robust.Tone, 800, false)
 	im.tone("downlink tone", &d.Downlink.Tone, 500, true)
+}
+
+func differPreambles(found, builtIn inband.Preamble) string {
+	places := fmt.Sprintf("pulses from %d every %d, built in from %d every %d", found.First, found.Spacing, builtIn.First, builtIn.Spacing)
+	if found.Signs == builtIn.Signs {
+		return places
+	}
+	return fmt.Sprintf("signs %s, built in %s; %s", found.Signs, builtIn.Signs, places)
 }
 
 // readSigns reads the preamble's signs alone.
@@ -213,7 +222,8 @@ func relate(from, to []int16) (shift int, sign int16, ok bool) {
 
 func (im *importer) codewords() {
 	option[[][]int]{"codewords", &im.d.Downlink.Codewords, equalRows[int], func(found, builtIn [][]int) string {
-		return fmt.Sprintf("%X, built in %X", found, builtIn)
+		join := strings.NewReplacer("] [", " ", " ", "", "[", "", "]", "").Replace
+		return join(fmt.Sprintf("%X", found)) + ", built in " + join(fmt.Sprintf("%X", builtIn))
 	}}.offer(im, find(im.arrays, readCodewords, equalRows))
 }
 

@@ -38,7 +38,7 @@ func TestImportReports(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantDiffers := []Finding{{"downlink levels", "{Plus:25000 Minus:-15000 Rest:11000}, built in {Plus:25000 Minus:-15000 Rest:12000}"}}
+	wantDiffers := []Finding{{"downlink levels", "plus 25000 minus -15000 rest 11000, built in plus 25000 minus -15000 rest 12000"}}
 	if report.Taken[0] != (Finding{"scrambler", "x.c:3 a"}) || !slices.Equal(report.Differs, wantDiffers) ||
 		len(report.Missing) != 2 || !says(report.Missing, "CRC generator") || !says(report.Open, "interleaver") {
 		t.Errorf("got %+v", report)

@@ -122,6 +122,7 @@ func TestNoisyRecordingIsSearched(t *testing.T) {
 	file := randomTables(r)
 	want := must(inband.NewTables(file)).Description()
 	want.Uplink.SymbolLSBFirst, want.Coding.Interleaver = true, inverse(file.Coding.Interleaver)
+	want.Coding.CRCGenerator = reciprocal(file.Coding.CRCGenerator)
 	slices.Reverse(want.Coding.BlockOrder[3:])
 	truth := must(inband.NewTables(want))
 	recorded := play(t, truth, truth, validMSD(t, r), channel.AMR59)
@@ -133,7 +134,7 @@ func TestNoisyRecordingIsSearched(t *testing.T) {
 
 	job.Limit = time.Hour
 	got, report, err := Verify(t.Context(), job)
-	if err != nil || searched < 10 {
+	if err != nil || searched < 2 || searched > 100 {
 		t.Fatalf("%v after %d combinations\n%+v", err, searched, report)
 	}
 	checkRecovered(t, got.Description(), want, report)

@@ -174,26 +174,21 @@ func inRV(symbols []recording.Symbol, rv int) []recording.Symbol {
 func (v *verifier) search(ctx context.Context, transfers []*transfer, framings []framing) (*decoded, error) {
 	const mostTransfers = 3
 	transfers = transfers[:min(len(transfers), mostTransfers)]
-	codes := turboCodes(&v.d.Coding)
-	done, total := 0, len(framings)*len(codes)
 	deadline := time.Now().Add(v.Limit)
-	for group := range slices.Chunk(framings, 2*len(layouts(&v.d.Coding))) { // those of one scrambler and generator
-		for _, code := range codes {
-			for _, f := range group {
-				if found, err := v.try(ctx, transfers, f, code); found != nil || err != nil {
-					return found, err
-				}
-				if done++; v.Progress != nil {
-					v.Progress(done, total)
-				}
-				if done < total && !time.Now().Before(deadline) {
-					v.step("search", "%d of %d combinations tried", done, total)
-					return nil, fmt.Errorf("the CRC did not hold within %s; allow more with --limit, or use a cleaner recording", v.Limit)
-				}
-			}
+	all := v.combinations(transfers[0], framings)
+	for i, c := range all {
+		if i > 0 && !time.Now().Before(deadline) {
+			v.step("search", "the likeliest %d of %d combinations tried", i, len(all))
+			return nil, fmt.Errorf("the CRC did not hold within %s; allow more with --limit, or use a cleaner recording", v.Limit)
+		}
+		if v.Progress != nil {
+			v.Progress(i, len(all))
+		}
+		if found, err := v.try(ctx, transfers, *c.framing, *c.code); found != nil || err != nil {
+			return found, err
 		}
 	}
-	v.step("search", "all %d combinations tried", total)
+	v.step("search", "all %d combinations tried", len(all))
 	return nil, errors.New("the CRC does not hold: the recording is too noisy, or the interleaver, " + suspects)
 }
 

@@ -98,3 +98,22 @@ func TestMixedRecordingVerifies(t *testing.T) {
 	}
 	checkRecovered(t, got.Description(), want, report)
 }
+
+func TestWholeTransfersSettleTheTails(t *testing.T) {
+	r := seeded(5)
+	file := randomTables(r)
+	want := must(inband.NewTables(file)).Description()
+	order := want.Coding.BlockOrder
+	order[2], order[6] = order[6], order[2]
+	for range 10 { // until an MSD has four different tails
+		got, report, err := verify(t, file, recording.Transmit(must(inband.NewTables(want)), validMSD(t, r), inband.Robust))
+		if err != nil || says(report.Open, "redundancy versions") {
+			t.Fatalf("%v\n%+v", err, report)
+		}
+		if says(report.Settled, "tail order") {
+			checkRecovered(t, got.Description(), want, report)
+			return
+		}
+	}
+	t.Error("never settled")
+}

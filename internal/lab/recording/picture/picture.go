@@ -67,7 +67,7 @@ type text struct {
 }
 
 // New draws the tracks one above the other, in rows of up to 10 s. It leaves out
-// rows in which the modem is silent, and all after the twelfth.
+// seconds between rows in which the modem is silent, and rows after the twelfth.
 func New(title, subtitle string, d *inband.Description, tracks []recording.Track) *Picture {
 	lanes := make([]lane, len(tracks))
 	for i := range tracks {
@@ -102,13 +102,17 @@ func New(title, subtitle string, d *inband.Description, tracks []recording.Track
 }
 
 func rowsWithMarks(lanes []lane, length, span int64) (rows []int64) {
-	for from := int64(0); from < length; from += span {
-		within := func(m mark) bool { return m.from < from+span && m.to > from }
-		if slices.ContainsFunc(lanes, func(l lane) bool { return slices.ContainsFunc(slices.Concat(l.bands...), within) }) {
+	var marks []mark
+	for _, l := range lanes {
+		marks = append(marks, slices.Concat(l.bands...)...)
+	}
+	for from := int64(0); from < length; from += inband.SampleRate {
+		if slices.ContainsFunc(marks, func(m mark) bool { return m.from < from+inband.SampleRate && m.to > from }) {
 			rows = append(rows, from)
+			from += span - inband.SampleRate
 		}
 	}
-	if rows == nil {
+	if rows == nil || span == length {
 		return []int64{0}
 	}
 	return rows
