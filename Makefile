@@ -2,7 +2,7 @@ PREFIX ?= /usr/local
 SYSCONFDIR ?= /etc
 GO ?= go
 
-.PHONY: build demo test test-race test-arm packages check lint bench docs install clean
+.PHONY: build demo test test-race test-arm packages check lint bench docs prompts install clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/ ./cmd/...
@@ -12,7 +12,7 @@ demo: build
 
 # A test whose package could not be installed skips and names it.
 packages:
-	@scripts/install-packages libgsm1 libopencore-amrnb0 dbus-daemon || true
+	@scripts/install-packages libgsm1 libopencore-amrnb0 dbus-daemon espeak-ng || true
 
 test: packages
 	$(GO) test ./...
@@ -51,6 +51,10 @@ bench: packages
 docs:
 	$(GO) test ./internal/config -run TestReferencePage -update
 
+# Needs espeak-ng.
+prompts:
+	prompts/speak dist/prompts
+
 install: build
 	install -D -t $(DESTDIR)$(PREFIX)/bin bin/eravd bin/eravctl bin/eravlab
 	install -d $(DESTDIR)$(PREFIX)/lib/systemd/system
@@ -58,6 +62,14 @@ install: build
 		> $(DESTDIR)$(PREFIX)/lib/systemd/system/eravd.service
 	install -D -m 644 -t $(DESTDIR)$(SYSCONFDIR)/dbus-1/system.d configs/dbus/*.conf
 	test -e $(DESTDIR)$(SYSCONFDIR)/eravd/eravd.toml || install -D -m 640 -t $(DESTDIR)$(SYSCONFDIR)/eravd configs/eravd.toml
+	@if command -v espeak-ng >/dev/null; then $(MAKE) --no-print-directory prompts; fi
+	@if test -d dist/prompts; then \
+		for language in ru en; do \
+			install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/eravd/prompts/$$language dist/prompts/$$language/*.wav || exit; \
+		done; \
+	else \
+		echo "espeak-ng is not installed, so no spoken prompts are: the unit will play tones"; \
+	fi
 
 clean:
 	rm -rf bin dist

@@ -16,6 +16,7 @@ import (
 	"github.com/eravd/eravd/internal/config"
 	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/logging"
+	"github.com/eravd/eravd/internal/prompt"
 	"github.com/eravd/eravd/internal/store"
 )
 
@@ -82,8 +83,12 @@ func check(cfg config.Config, streams *cli.Streams) error {
 	if plan.TablesErr != nil {
 		return plan.TablesErr
 	}
+	prompts := prompt.NewLibrary(cfg.Prompts)
+	if err := prompts.Load(); err != nil {
+		return err
+	}
 	// As comments, so that the output is still a configuration.
-	header := fmt.Sprintf("# In-band tables: %s\n", plan.Tables.Status())
+	header := fmt.Sprintf("# In-band tables: %s\n# Prompts: %s\n", plan.Tables.Status(), prompts)
 	for _, warning := range plan.Warnings {
 		header += "# Warning: " + warning + "\n"
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,8 +33,9 @@ func TestCheckShippedFile(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	damaged := filepath.Join(t.TempDir(), "tables")
-	if err := os.WriteFile(damaged, []byte("{"), 0o600); err != nil {
+	folder := t.TempDir()
+	damaged := filepath.Join(folder, "ru", "dialling.wav")
+	if err := errors.Join(os.Mkdir(filepath.Dir(damaged), 0o700), os.WriteFile(damaged, []byte("{"), 0o600)); err != nil {
 		t.Fatal(err)
 	}
 	const twoMistakes = "[modem]\ndialekt = \"telit\"\nbaud = 1\n"
@@ -46,6 +48,7 @@ func TestRefusals(t *testing.T) {
 		{"a check under systemd", "1", twoMistakes, true, []string{"-:2: ", "-:3: "}},
 		{"no last good one", "1", twoMistakes, false, []string{"-:2: ", "-:3: ", "no last good configuration"}},
 		{"damaged tables", "", `inband.tables = "` + damaged + `"`, true, []string{"eravd: inband.tables: " + damaged}},
+		{"a damaged prompt", "", `prompts.folder = "` + folder + `"`, true, []string{"eravd: prompt " + damaged + ": not a WAV file"}},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
 			t.Setenv("INVOCATION_ID", tt.systemd)

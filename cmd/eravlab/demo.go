@@ -20,9 +20,9 @@ import (
 	"github.com/eravd/eravd/internal/lab/psap"
 	"github.com/eravd/eravd/internal/lab/receiver"
 	"github.com/eravd/eravd/internal/lab/sensor"
-	"github.com/eravd/eravd/internal/lab/wav"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/textfile"
+	"github.com/eravd/eravd/internal/wav"
 	"github.com/eravd/eravd/pkg/inband"
 	"github.com/eravd/eravd/pkg/msd"
 )

@@ -12,7 +12,7 @@ import (
 	"github.com/eravd/eravd/internal/cli"
 	"github.com/eravd/eravd/internal/lab/recording"
 	"github.com/eravd/eravd/internal/lab/recording/picture"
-	"github.com/eravd/eravd/internal/lab/wav"
+	"github.com/eravd/eravd/internal/wav"
 	"github.com/eravd/eravd/pkg/inband"
 )
 

@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 
 	"github.com/eravd/eravd/internal/cli"
-	"github.com/eravd/eravd/internal/lab/wav"
 	"github.com/eravd/eravd/internal/textfile"
+	"github.com/eravd/eravd/internal/wav"
 )
 
 type inbandFileCommands struct {

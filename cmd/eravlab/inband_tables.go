@@ -14,7 +14,7 @@ import (
 	"github.com/eravd/eravd/internal/cli"
 	"github.com/eravd/eravd/internal/lab/tables"
 	"github.com/eravd/eravd/internal/lab/tables/csource"
-	"github.com/eravd/eravd/internal/lab/wav"
+	"github.com/eravd/eravd/internal/wav"
 	"github.com/eravd/eravd/pkg/inband"
 )
 

@@ -23,6 +23,7 @@ import (
 	"github.com/eravd/eravd/internal/motion/iio"
 	"github.com/eravd/eravd/internal/pins"
 	"github.com/eravd/eravd/internal/power"
+	"github.com/eravd/eravd/internal/prompt"
 	"github.com/eravd/eravd/internal/stream"
 	"github.com/eravd/eravd/internal/textfile"
 )
@@ -60,6 +61,7 @@ type Config struct {
 	Power     power.Config
 	PowerDir  string
 	ImageSums string
+	Prompts   prompt.Config
 
 	Bus       Bus
 	LogLevel  zapcore.Level
@@ -150,6 +152,7 @@ func Default(profile core.Profile) Config {
 		Modem:     modem.Config{Dialect: "3gpp"},
 		ModemPort: Port{Baud: usualBaud},
 		FarEnd:    RealPSAP,
+		Prompts:   defaultPrompts(profile),
 		GNSSPort:  Port{Baud: 9600},
 		Motion:    motion.DefaultConfig(),
 		GNSS:      defaultGNSS,

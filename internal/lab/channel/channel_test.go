@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/eravd/eravd/internal/testenv"
+	"github.com/eravd/eravd/internal/wav"
 )
 
 func carry(t *testing.T, config Config, in []int16) (out []int16) {
@@ -53,7 +54,7 @@ func TestALaw(t *testing.T) {
 		}
 	}
 	for sample := math.MinInt16; sample <= math.MaxInt16; sample++ {
-		got := int(DecodeALaw(EncodeALaw(int16(sample))))
+		got := int(wav.DecodeALaw(EncodeALaw(int16(sample))))
 		if max(got-sample, sample-got) > max(8, sample/32, -sample/32) {
 			t.Fatalf("%d comes back as %d", sample, got)
 		}

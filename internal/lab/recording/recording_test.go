@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/eravd/eravd/internal/lab/wav"
 	"github.com/eravd/eravd/internal/testenv"
+	"github.com/eravd/eravd/internal/wav"
 	"github.com/eravd/eravd/pkg/inband"
 )
 

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math"
 	"strings"
-
-	"github.com/eravd/eravd/internal/lab/channel"
 )
 
 const (
@@ -95,7 +93,7 @@ func parseFormat(chunk []byte) (Format, error) {
 	case tag == tagFloat && (f.width == 4 || f.width == 8):
 		f.Encoding, f.decode = fmt.Sprintf("%d-bit float", bits), decodeFloat
 	case tag == tagALaw && f.width == 1:
-		f.Encoding, f.decode = "A-law", func(b []byte) float32 { return float32(channel.DecodeALaw(b[0])) / (1 << 15) }
+		f.Encoding, f.decode = "A-law", func(b []byte) float32 { return float32(DecodeALaw(b[0])) / (1 << 15) }
 	case tag == tagMuLaw && f.width == 1:
 		f.Encoding, f.decode = "µ-law", decodeMuLaw
 	case compressions[tag] != "":
@@ -125,6 +123,19 @@ func decodeFloat(sample []byte) float32 {
 		return 0
 	}
 	return float32(x)
+}
+
+// DecodeALaw expands an A-law byte to the middle of its interval (ITU-T G.711).
+func DecodeALaw(code byte) int16 {
+	code ^= 0x55
+	magnitude := int16(code&15)<<4 + 8
+	if segment := code >> 4 & 7; segment > 0 {
+		magnitude = (magnitude + 256) << (segment - 1)
+	}
+	if code&0x80 == 0 {
+		return -magnitude
+	}
+	return magnitude
 }
 
 // decodeMuLaw follows ITU-T G.711.

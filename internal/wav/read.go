@@ -1,5 +1,5 @@
-// Package wav reads and writes recordings of calls. Whatever their rate and
-// encoding, they are read as telephone sound: 8000 samples a second.
+// Package wav reads and writes WAV files. Whatever their rate and encoding,
+// they are read as telephone sound: 8000 samples a second.
 package wav
 
 import (
@@ -18,13 +18,17 @@ const (
 	// MaxDuration is the length of the longest recording that is read.
 	MaxDuration = 30 * time.Minute
 
-	maxSamples = int(MaxDuration/time.Second) * Rate
 	// maxHeader bounds all that comes before the sound, cover pictures included.
 	maxHeader = 16 << 20
+	// maxFormat is more than is read of any format chunk.
+	maxFormat = 64
 )
 
 // ErrNotWAV is wrapped in the error for a file of no known kind, as raw PCM is.
 var ErrNotWAV = errors.New("not a WAV file")
+
+// ErrTooLong is wrapped in the error for a recording that passes its limit.
+var ErrTooLong = errors.New("the recording is too long")
 
 // Sound is a recording at [Rate].
 type Sound struct {
@@ -67,15 +71,20 @@ func (s *Sound) Levelled() [][]int16 {
 }
 
 // Read reads a WAV file, which may be a stream or be cut off.
-func Read(r io.Reader) (*Sound, error) { return read(bufio.NewReader(r)) }
+func Read(r io.Reader) (*Sound, error) { return ReadAtMost(r, MaxDuration) }
+
+// ReadAtMost is like [Read], with a limit in place of [MaxDuration].
+func ReadAtMost(r io.Reader, limit time.Duration) (*Sound, error) {
+	return read(bufio.NewReader(r), limit)
+}
 
 // ReadOrRaw is like [Read], but takes a file of no known kind for mono S16LE at
 // [Rate].
 func ReadOrRaw(r io.Reader) (*Sound, error) {
 	in := bufio.NewReader(r)
-	sound, err := read(in)
+	sound, err := read(in, MaxDuration)
 	if errors.Is(err, ErrNotWAV) {
-		return readSamples(in, Format{Rate: Rate, Channels: 1, Encoding: "raw S16LE", width: 2, decode: decodeSigned}, unknownSize)
+		return readSamples(in, Format{Rate: Rate, Channels: 1, Encoding: "raw S16LE", width: 2, decode: decodeSigned}, unknownSize, MaxDuration)
 	}
 	return sound, err
 }
@@ -83,7 +92,7 @@ func ReadOrRaw(r io.Reader) (*Sound, error) {
 // unknownSize stands for sound that runs to the end of the file.
 const unknownSize = math.MaxInt64
 
-func read(in *bufio.Reader) (*Sound, error) {
+func read(in *bufio.Reader, limit time.Duration) (*Sound, error) {
 	const riffHeader = 12
 	head, err := in.Peek(riffHeader)
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -99,7 +108,7 @@ func read(in *bufio.Reader) (*Sound, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return readSamples(in, format, size)
+	return readSamples(in, format, size, limit)
 }
 
 // readChunks reads up to the sound, and returns its format and size in bytes.
@@ -123,8 +132,11 @@ func readChunks(in *bufio.Reader) (format Format, size int64, err error) {
 		if passed += size + int64(len(header)); passed > maxHeader {
 			return format, 0, fmt.Errorf("the WAV file has no sound in its first %d MiB (chunk %q claims %d bytes)", maxHeader>>20, id, size)
 		}
-		body := make([]byte, size)
+		body := make([]byte, min(size, maxFormat))
 		if _, err := io.ReadFull(in, body); err != nil {
+			return format, 0, err
+		}
+		if _, err := in.Discard(int(size) - len(body)); err != nil {
 			return format, 0, err
 		}
 		if id == "fmt " {
@@ -139,7 +151,7 @@ func readChunks(in *bufio.Reader) (format Format, size int64, err error) {
 	}
 }
 
-func readSamples(in io.Reader, format Format, size int64) (*Sound, error) {
+func readSamples(in io.Reader, format Format, size int64, limit time.Duration) (*Sound, error) {
 	block := format.width * format.Channels
 	filter := newFilter(format.Rate)
 	resamplers := make([]resampler, format.Channels)
@@ -159,8 +171,8 @@ func readSamples(in io.Reader, format Format, size int64) (*Sound, error) {
 			}
 			r.run(filter, !more)
 		}
-		if len(resamplers[0].out) > maxSamples {
-			return nil, fmt.Errorf("the recording is longer than %.0f minutes; cut it down to the part with the modem", MaxDuration.Minutes())
+		if time.Duration(len(resamplers[0].out))*time.Second/Rate > limit {
+			return nil, fmt.Errorf("%w; cut it down to %v", ErrTooLong, limit)
 		}
 	}
 	if total < int64(block) {

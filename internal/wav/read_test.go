@@ -64,18 +64,18 @@ func TestReadEncodingsAndChunks(t *testing.T) {
 
 func TestReadRefuses(t *testing.T) {
 	for cause, file := range map[string]string{
-		"is empty":               "",
-		"not a WAV file":         "hello",
-		"MP3 is not supported":   "ID3\x04",
-		"GSM 6.10 is not":        riff + format(0x31, 1, Rate, 0, ""),
-		"IMA ADPCM is not":       riff + format(0x11, 1, Rate, 4, ""),
-		"6 channels":             riff + format(tagPCM, 6, Rate, 16, ""),
-		"4000 samples a second":  riff + format(tagPCM, 1, 4000, 16, ""),
-		"no format chunk":        riff + chunk("data", pair),
-		"ends before its sound":  riff + plain,
-		"holds no sound":         riff + plain + chunk("data", ""),
-		"in its first 16 MiB":    riff + "JUNK\xff\xff\xff\xff",
-		"longer than 30 minutes": riff + format(tagPCM, 1, Rate, 8, "") + chunk("data", strings.Repeat("a", maxSamples+1)),
+		"is empty":                     "",
+		"not a WAV file":               "hello",
+		"MP3 is not supported":         "ID3\x04",
+		"GSM 6.10 is not":              riff + format(0x31, 1, Rate, 0, ""),
+		"IMA ADPCM is not":             riff + format(0x11, 1, Rate, 4, ""),
+		"6 channels":                   riff + format(tagPCM, 6, Rate, 16, ""),
+		"4000 samples a second":        riff + format(tagPCM, 1, 4000, 16, ""),
+		"no format chunk":              riff + chunk("data", pair),
+		"ends before its sound":        riff + plain,
+		"holds no sound":               riff + plain + chunk("data", ""),
+		"in its first 16 MiB":          riff + "JUNK\xff\xff\xff\xff",
+		"too long; cut it down to 30m": riff + format(tagPCM, 1, Rate, 8, "") + chunk("data", strings.Repeat("a", int(MaxDuration.Seconds())*Rate+1)),
 	} {
 		if _, err := Read(strings.NewReader(file)); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v; want %q", err, cause)
