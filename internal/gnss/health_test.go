@@ -54,7 +54,7 @@ func TestRAIM(t *testing.T) { // R-6.17.6d, G-6.8.26
 func TestAntenna(t *testing.T) { // R-6.17.6f, G-6.8.26
 	for prefix, words := range map[string][4]string{
 		"GNTXT,01,01,02,ANTSTATUS=": {"OK", "OPEN", "SHORT", "DONTKNOW"},
-		"GPTXT,01,01,01,ANTENNA ":   {"OK", "OPEN", "SHORT", ""},
+		"GPTXT,01,01,01,ANTENNA":    {" OK", " OPEN", " SHORT", ""},
 		"GNTXT,01,01,01,ANT_":       {"OK", "OPEN", "SHORT", "INIT"},
 		"PGTOP,11,":                 {"3", "2", "1", "0"},
 		"PCD,11,":                   {"2", "1", "3", "4"},

@@ -135,6 +135,10 @@ func TestMarksHaveHysteresis(t *testing.T) { // R-6.17.6e, R-8.11.4
 			r.config.LowVolts, r.config.EmptyVolts = 3.6, 3.3
 			r.Fail(supply.Capacity, fs.ErrNotExist)
 			r.startWell()
+			if attribute == supply.Capacity {
+				r.Set(supply.Capacity, "90")
+				r.Set(supply.Voltage, "3500000")
+			}
 			for i, want := range [][]string{nil, {"external low"}, nil, {"external empty"}, nil, {"external low"}, {"external good"}} {
 				r.after(attribute, readings[i], want...)
 			}
@@ -152,6 +156,15 @@ func TestSagUnderLoadIsNotAnEmptyBattery(t *testing.T) {
 			r.wait(time.Second)
 		}
 		r.want(0, "external low")
+	})
+}
+
+func TestGaugeThatTheVoltageContradictsIsNotEmpty(t *testing.T) {
+	withRig(t, func(r *rig) {
+		r.config.LowVolts, r.config.EmptyVolts = 3.6, 3.3
+		r.startWell()
+		r.after(supply.Capacity, "0", "external low")
+		r.after(supply.Voltage, "3500000", "external empty")
 	})
 }
 

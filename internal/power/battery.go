@@ -66,22 +66,32 @@ func (a *Actor) readBattery() (batteryReading, error) {
 
 func (a *Actor) readCharge() (charge, error) {
 	c := a.config
-	percent, gaugeErr := a.number(c.Battery, "capacity", 0, 100)
-	if gaugeErr == nil {
-		return grade(percent, c.LowPercent, c.EmptyPercent, percentHysteresis, a.charge.value), nil
-	}
-	if c.LowVolts > 0 {
-		// 0 is what a converter gives before its first result.
-		microvolts, err := a.number(c.Battery, "voltage_now", 1, 100e6)
-		if err != nil {
-			return unknown, err
-		}
-		return grade(Volts(microvolts)/1e6, c.LowVolts, c.EmptyVolts, voltHysteresis, a.charge.value), nil
-	}
-	if errors.Is(gaugeErr, fs.ErrNotExist) {
+	percent, err := a.number(c.Battery, "capacity", 0, 100)
+	switch {
+	case err != nil && c.LowVolts > 0:
+		return a.readVoltage()
+	case errors.Is(err, fs.ErrNotExist):
 		return unknown, nil
+	case err != nil:
+		return unknown, err
 	}
-	return unknown, gaugeErr
+	level := grade(percent, c.LowPercent, c.EmptyPercent, percentHysteresis, a.charge.value)
+	if level == empty && c.LowVolts > 0 {
+		// Empty ends a call, and a gauge that was reset reads 0 on a full battery.
+		if byVoltage, err := a.readVoltage(); err == nil && byVoltage == enough {
+			return low, nil
+		}
+	}
+	return level, nil
+}
+
+func (a *Actor) readVoltage() (charge, error) {
+	// 0 is what a converter gives before its first result.
+	microvolts, err := a.number(a.config.Battery, "voltage_now", 1, 100e6)
+	if err != nil {
+		return unknown, err
+	}
+	return grade(Volts(microvolts)/1e6, a.config.LowVolts, a.config.EmptyVolts, voltHysteresis, a.charge.value), nil
 }
 
 func grade[T int | Volts](reading, lowMark, emptyMark, hysteresis T, was charge) charge {
