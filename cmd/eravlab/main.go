@@ -15,6 +15,7 @@ type commands struct {
 	codecCommands
 	inbandCommands
 	sensorCommands
+	busCommands
 }
 
 func program() cli.Program {
