@@ -53,6 +53,7 @@ type Config struct {
 	PinPort   Port
 	WiredPins []string
 	GPIO      [pins.ModemReset + 1]pins.Line
+	Buses     Buses
 
 	Line, Cabin Sound
 	AudioBaud   int
@@ -161,6 +162,7 @@ func Default(profile core.Profile) Config {
 		Sensor:    iio.Config{SysfsDir: iio.DefaultSysfsDir, DevDir: iio.DefaultDevDir, Rate: iio.DefaultRate},
 		Pins:      pins.Config{Debounce: 30 * time.Millisecond, CrashDebounce: 5 * time.Millisecond, ResetPulse: 500 * time.Millisecond},
 		PinPort:   Port{Baud: usualBaud},
+		Buses:     defaultBuses(),
 		AudioBaud: 921600,
 		LogLevel:  zapcore.InfoLevel,
 		LogFormat: logging.Text,

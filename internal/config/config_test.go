@@ -63,7 +63,7 @@ func TestShippedFileIsPassiveAndShowsTrueDefaults(t *testing.T) {
 	if c.GPIO[0].Address.String() != "SOS_BTN" || !c.GPIO[0].ActiveLow {
 		t.Errorf("the example of SOS gives %+v", c.GPIO[0])
 	}
-	if c.GPIO = defaults.GPIO; !reflect.DeepEqual(values(c), defaults) {
+	if c.GPIO, c.Buses = defaults.GPIO, defaults.Buses; !reflect.DeepEqual(values(c), defaults) {
 		t.Errorf("a commented value is not the default:\n%s", c.TOML())
 	}
 }

@@ -51,7 +51,7 @@ func (c Config) conflicts() (mistakes []Mistake) {
 	}
 	c.gnssConflicts(add)
 	c.powerConflicts(add)
-	return append(mistakes, c.sharedDevices()...)
+	return slices.Concat(mistakes, c.sharedDevices(), c.busConflicts())
 }
 
 func gpioKey(pin pins.Pin) string { return gpioTable + pin.String() + ".line" }
@@ -63,7 +63,7 @@ func (c Config) needsAutomaticCalls() bool {
 
 // sharedDevices finds two actors on one device, of which only one could open it.
 func (c Config) sharedDevices() (mistakes []Mistake) {
-	keys := []string{"modem.port", "modem.second_port", "gnss.port", "pins.port", "audio.line", "audio.cabin"}
+	keys := []string{"modem.port", "modem.second_port", "gnss.port", "pins.port", "modbus.port", "audio.line", "audio.cabin"}
 	for pin := range c.GPIO {
 		keys = append(keys, gpioKey(pins.Pin(pin)))
 	}
@@ -78,7 +78,7 @@ func (c Config) sharedDevices() (mistakes []Mistake) {
 	return mistakes
 }
 
-// Wired reports whether a pin is connected, on either back end.
-func (c Config) Wired(pin pins.Pin) bool {
+// OnPins reports whether a pin is on GPIO or the microcontroller.
+func (c Config) OnPins(pin pins.Pin) bool {
 	return !c.GPIO[pin].Address.IsZero() || slices.Contains(c.WiredPins, pin.String())
 }

@@ -16,6 +16,14 @@ var update = flag.Bool("update", false, "rewrite the table of docs/configuration
 
 const referenceMarker = "<!-- The rest is made from the table in internal/config: make docs -->\n"
 
+// generalTables gives one heading to tables that have the same keys.
+var generalTables = map[string]string{
+	"can.ignition": "can.ignition], [can.crash], [can.rollover", "can.crash": "", "can.rollover": "",
+	"modbus.sos": "modbus.INPUT", "modbus.aux": "", "modbus.ignition": "", "modbus.crash": "", "modbus.rollover": "",
+	"modbus.radio_mute": "modbus.OUTPUT", "modbus.ecall_mode": "", "modbus.garage_mode": "", "modbus.fault_lamp": "",
+	"modbus.status_lamp": "", "modbus.sos_backlight": "", "modbus.gnss_power": "", "modbus.power_off": "",
+}
+
 func reference() string {
 	era, european := Default(core.GOST54620), Default(core.PanEuropean)
 	var b strings.Builder
@@ -28,12 +36,19 @@ func reference() string {
 			}
 			name = gpioTable + "PIN"
 		}
+		if general, alike := generalTables[name]; alike {
+			if name = general; name == "" {
+				continue
+			}
+		}
 		if name != heading {
 			heading = name
 			fmt.Fprintf(&b, "\n### [%s]\n\n| key | takes | default | meaning |\n|---|---|---|---|\n", name)
 		}
 		byDefault := "`" + p.value(&era).String() + "`"
-		if other := p.value(&european).String(); p.Override {
+		if other := p.value(&european).String(); p.needed() {
+			byDefault = "none"
+		} else if p.Override && name == "modem.commands" {
 			byDefault = "the dialect's"
 		} else if p.Key != profileKey && other != p.value(&era).String() {
 			byDefault += "; pan-European `" + other + "`"

@@ -6,10 +6,12 @@ import (
 
 	"github.com/eravd/eravd/internal/audio"
 	"github.com/eravd/eravd/internal/bus"
+	"github.com/eravd/eravd/internal/can"
 	"github.com/eravd/eravd/internal/config"
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/gnss"
 	"github.com/eravd/eravd/internal/image"
+	"github.com/eravd/eravd/internal/modbus"
 	"github.com/eravd/eravd/internal/modem"
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/pins"
@@ -21,14 +23,16 @@ import (
 
 // actors are those that take actions. One whose device is absent is nil.
 type actors struct {
-	store *store.Actor
-	audio *audio.Actor
-	pins  *pins.Actor
-	modem *modem.Modem
-	bus   *bus.Actor
-	gnss  *gnss.Actor
-	power *power.Actor
-	image *image.Actor
+	store  *store.Actor
+	audio  *audio.Actor
+	pins   *pins.Actor
+	can    *can.Actor
+	modbus *modbus.Actor
+	modem  *modem.Modem
+	bus    *bus.Actor
+	gnss   *gnss.Actor
+	power  *power.Actor
+	image  *image.Actor
 }
 
 // hire makes an actor for each device, and returns the services to supervise.
@@ -44,8 +48,18 @@ func (d *daemon) hire(c config.Config) (services []service) {
 	d.audio = audio.New(audio.Config{Tables: d.Plan.Tables, ProbeLine: c.ProbeLine}, devices.Line, devices.Cabin, emit, log.Named("audio"))
 	add("audio", core.FaultLineAudio, vitalBackoff, d.audio.Run)
 
+	emitInputs := core.Emit(emit)
+	if devices.CAN != nil {
+		d.can = can.New(c.CAN(), devices.CAN, emit)
+		emitInputs = d.can.Overhear(emit)
+		add("can", core.FaultCAN, vitalBackoff, d.can.Run)
+	}
+	if devices.Modbus != nil {
+		d.modbus = modbus.New(c.Modbus(), devices.Modbus, emitInputs)
+		add("modbus", core.FaultModbus, vitalBackoff, d.modbus.Run)
+	}
 	if devices.Pins != nil {
-		d.pins = pins.New(c.Pins, devices.Pins, emit, log.Named("pins"))
+		d.pins = pins.New(c.Pins, devices.Pins, emitInputs, log.Named("pins"))
 		add("pins", core.FaultPins, vitalBackoff, d.pins.Run)
 	}
 	if devices.Modem != nil {
@@ -132,6 +146,12 @@ func (d *daemon) perform(action core.Action) {
 	case core.SetOutput:
 		if d.pins != nil {
 			d.pins.Do(a)
+		}
+		if d.can != nil {
+			d.can.Do(a)
+		}
+		if d.modbus != nil {
+			d.modbus.Do(a)
 		}
 	case core.PlayPrompts:
 		d.inbox.put(core.PromptsPlayed{ID: a.ID})

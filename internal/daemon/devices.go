@@ -6,7 +6,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/eravd/eravd/internal/audio"
+	"github.com/eravd/eravd/internal/can"
 	"github.com/eravd/eravd/internal/config"
+	"github.com/eravd/eravd/internal/modbus"
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/motion/iio"
 	"github.com/eravd/eravd/internal/pins"
@@ -22,6 +24,8 @@ type Devices struct {
 	GNSS               stream.Opener
 	Sensor             motion.Opener
 	Pins               pins.Device
+	CAN                can.Opener
+	Modbus             modbus.Opener
 	Line, Cabin        audio.Device
 	Supplies           power.Class
 	Bus                stream.Opener
@@ -48,6 +52,12 @@ func Configured(c config.Config, disk store.Disk, log *zap.Logger) Devices {
 	if c.Sensor.Name != "" {
 		d.Sensor = iio.Opener(c.Sensor, log.Named("sensor"))
 	}
+	if c.Buses.CANInterface != "" {
+		d.CAN = can.Interface(c.Buses.CANInterface)
+	}
+	if c.Buses.RS485.Path != "" {
+		d.Modbus = c.Buses.RS485.Open
+	}
 	return d
 }
 
@@ -55,7 +65,7 @@ func pinDevice(c config.Config) pins.Device {
 	var wired []pins.Pin
 	lines := map[pins.Pin]pins.Line{}
 	for i, line := range c.GPIO {
-		if pin := pins.Pin(i); c.Wired(pin) {
+		if pin := pins.Pin(i); c.OnPins(pin) {
 			wired, lines[pin] = append(wired, pin), line
 		}
 	}

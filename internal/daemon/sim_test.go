@@ -129,7 +129,7 @@ func (s *sim) devices(ctx context.Context, c config.Config) Devices {
 	}
 	var wired []pins.Pin
 	for pin := pins.SOS; pin <= pins.ModemReset; pin++ {
-		if c.Wired(pin) {
+		if c.OnPins(pin) {
 			wired = append(wired, pin)
 		}
 	}
