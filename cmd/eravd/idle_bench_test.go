@@ -23,7 +23,7 @@ import (
 // logs at debug level, by which the desk knows that it has started.
 func BenchmarkFiguresIdle(b *testing.B) {
 	const warmUp, span = 3 * time.Second, 6 * time.Second
-	u := startUnit(b, desktest.Build(b, "eravd"), world.Options{})
+	u := unit{desktest.Open(b, desktest.Build(b, "eravd"), world.Options{}), b}
 	ctx, stop := context.WithCancel(b.Context())
 	var driving sync.WaitGroup
 	driving.Go(func() { u.driveAt10Hz(ctx) })
@@ -31,6 +31,7 @@ func BenchmarkFiguresIdle(b *testing.B) {
 	defer func() { _ = u.Receiver.SetWriteDeadline(time.Now()) }()
 	defer stop()
 
+	u.start()
 	time.Sleep(warmUp)
 	started, before := time.Now(), u.processorTime()
 	time.Sleep(span)

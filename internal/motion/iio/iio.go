@@ -71,10 +71,12 @@ type axis struct {
 }
 
 type device struct {
-	sysfs node
-	log   *zap.Logger
-	file  *os.File
-	info  motion.Info
+	sysfs     node
+	log       *zap.Logger
+	file      *os.File
+	info      motion.Info
+	reader    *batchReader
+	watermark int // scans
 
 	axes      [3]axis
 	timestamp *element // nil if there is none
@@ -113,6 +115,10 @@ func (d *device) start(cfg Config, fd int) error {
 	if err := d.setUp(cfg); err != nil {
 		return err
 	}
+	var err error
+	if d.reader, err = newBatchReader(d.file, min(d.watermark, scansPerRead/2)*d.scanSize); err != nil {
+		return err
+	}
 	d.raw = make([]byte, scansPerRead*d.scanSize)
 	d.samples = make([]motion.Sample, scansPerRead)
 	// Stale scans may hold a crash that has already called.
@@ -135,7 +141,7 @@ func (d *device) Read(patience time.Duration) ([]motion.Sample, error) {
 		if err := d.file.SetReadDeadline(time.Now().Add(timeout)); err != nil {
 			return nil, fmt.Errorf("%s: %w", d.file.Name(), err)
 		}
-		n, err := d.file.Read(d.raw[d.partial:])
+		n, err := d.reader.read(d.raw[d.partial:])
 		switch {
 		case errors.Is(err, os.ErrDeadlineExceeded):
 			if d.silence += timeout; d.silence >= silentAfter {
@@ -157,12 +163,8 @@ func (d *device) Read(patience time.Duration) ([]motion.Sample, error) {
 // readRest fetches scans that are too few to reach the watermark and wake the
 // reader: the last words of a sensor that a crash has destroyed.
 func (d *device) readRest() []motion.Sample {
-	conn, err := d.file.SyscallConn()
-	if err != nil {
-		return nil
-	}
 	n := 0
-	if conn.Control(func(fd uintptr) { n, _ = unix.Read(int(fd), d.raw[d.partial:]) }) != nil || n <= 0 {
+	if d.reader.conn.Control(func(fd uintptr) { n, _ = unix.Read(int(fd), d.raw[d.partial:]) }) != nil || n <= 0 {
 		return nil
 	}
 	return d.decode(n)

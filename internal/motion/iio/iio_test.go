@@ -190,6 +190,25 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestBacklogIsReadWholeAndWithNoAllocation(t *testing.T) {
+	f := newFixture(t, attributes{"sampling_frequency": "1000"})
+	s := f.open(t)
+	const scans = 1010 // several reads, and no whole number of watermarks
+	backlog := make([]byte, scans*6)
+	allocations := testing.AllocsPerRun(3, func() {
+		_, err := f.fifo.Write(backlog)
+		must(t, err)
+		for got := 0; got != scans; {
+			samples, err := s.Read(0)
+			must(t, err)
+			got += len(samples)
+		}
+	})
+	if allocations != 0 {
+		t.Errorf("%v allocations", allocations)
+	}
+}
+
 func TestSilenceAndRemoval(t *testing.T) {
 	f := newFixture(t)
 	s := f.open(t)

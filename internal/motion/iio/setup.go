@@ -50,6 +50,8 @@ func (d *device) setUp(cfg Config) error {
 		return err
 	}
 	d.prefer(d.sysfs.first("buffer/watermark"), strconv.Itoa(max(1, int(batchTime/rate.Period()))))
+	watermark, _ := d.sysfs.number("buffer/watermark") // 1 where there is none
+	d.watermark = int(max(1, min(watermark, scansPerRead)))
 	return nil
 }
 
