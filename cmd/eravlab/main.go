@@ -16,6 +16,7 @@ type commands struct {
 	inbandCommands
 	sensorCommands
 	busCommands
+	handsfreeCommands
 }
 
 func program() cli.Program {

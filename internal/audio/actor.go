@@ -14,6 +14,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/handsfree"
 	"github.com/eravd/eravd/pkg/inband"
 )
 
@@ -24,6 +25,10 @@ type Config struct {
 	// ProbeLine has the line tried between calls, as the cabin always is. Leave
 	// it off for a modem whose PCM device exists only in a call.
 	ProbeLine bool
+	// Voice is what is done to speech. The modem's signal never passes through it.
+	Voice handsfree.Config
+	// CheckMicrophone has the cabin's probe listen for a dead or stuck microphone.
+	CheckMicrophone bool
 }
 
 // Actor owns the line and the cabin.
@@ -113,10 +118,14 @@ func (a *Actor) idle(ctx context.Context, probeDelay time.Duration) core.AudioAc
 	defer stop()
 	results := make(chan probeResult)
 	if a.line.configured() && a.config.ProbeLine {
-		a.tasks.Go(func() { keepProbing(ctx, a.line, &a.lineAlarm, probeDelay, results) })
+		a.tasks.Go(func() { keepProbing(ctx, a.line, port.Close, &a.lineAlarm, probeDelay, results) })
 	}
 	if a.cabin.configured() {
-		a.tasks.Go(func() { keepProbing(ctx, a.cabin, &a.cabinAlarm, probeDelay, results) })
+		try := port.Close
+		if a.config.CheckMicrophone {
+			try = func(p port) error { return p.checkMicrophone(ctx) }
+		}
+		a.tasks.Go(func() { keepProbing(ctx, a.cabin, try, &a.cabinAlarm, probeDelay, results) })
 	}
 	for {
 		for action := a.nextAction(); action != nil; action = a.nextAction() {
@@ -164,8 +173,13 @@ func (a *Actor) serveCall(ctx context.Context, start core.StartAudio) core.Audio
 	}
 }
 
+const plainVoice = "speech passes without hands-free processing"
+
 func (a *Actor) begin(ctx context.Context, start core.StartAudio) *call {
 	c := newCall(start.Call, a.emit)
+	if err := c.cabin.setUp(a.config.Voice); err != nil {
+		a.log.Error(plainVoice, zap.Error(err))
+	}
 	if start.MSD != nil {
 		if err := c.startModem(a.config.Tables, start.MSD, start.Push); err != nil {
 			c.fail()
@@ -189,6 +203,9 @@ func (a *Actor) check(c *call) {
 		if a.lineAlarm.set(err); err != nil {
 			c.fail()
 		}
+	}
+	if err := c.cabin.newFailure(); err != nil {
+		a.log.Error(plainVoice, zap.Error(err))
 	}
 	if verdict, err := c.cabin.check(); verdict && a.cabin.configured() {
 		a.cabinAlarm.set(err)

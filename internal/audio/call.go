@@ -9,32 +9,34 @@ import (
 // A call is the audio of one call.
 type call struct {
 	router
-	id          core.CallID
-	line, cabin monitor
+	id    core.CallID
+	line  monitor
+	cabin cabin
 
-	frames                                  frames
-	uplinkTrim, microphoneTrim, speakerTrim trimmer
+	frames     frames
+	uplinkTrim trimmer
 }
 
 func newCall(id core.CallID, emit core.Emit) *call {
 	return &call{
 		router: router{report: func(step core.TransferStep) { emit(core.Transfer{Call: id, Step: step}) }},
-		id:     id, line: monitor{endpoint: newEndpoint()}, cabin: monitor{endpoint: newEndpoint()},
+		id:     id, line: monitor{endpoint: newEndpoint()}, cabin: cabin{monitor: monitor{endpoint: newEndpoint()}},
 	}
 }
 
 // step answers the downlink frame in c.frames.line. It allocates nothing and
 // waits for nothing.
 func (c *call) step() {
-	c.microphoneTrim.trim(c.cabin.in)
-	c.cabin.in.take(&c.frames.microphone)
 	c.route(&c.frames)
+	// Also while voice is closed, so that the canceller stays in step with the card.
+	c.cabin.exchange(&c.frames.speaker, &c.frames.microphone)
+	if c.voiceOpen {
+		c.frames.line = c.frames.microphone
+	}
 	if !c.sending() { // a frame less would throw the PSAP's modem out of step
 		c.uplinkTrim.trim(c.line.out)
 	}
 	c.line.send(&c.frames.line)
-	c.speakerTrim.trim(c.cabin.out)
-	c.cabin.send(&c.frames.speaker)
 }
 
 // apply carries out an action, unless it is meant for an earlier call.

@@ -81,10 +81,10 @@ func (p part) use(ctx context.Context, onXrun func(), f func(port) error) error 
 	return f(opened)
 }
 
-// probe opens and closes the device. It records and plays nothing.
-func (d Device) probe(ctx context.Context) error {
+// probe opens each part for try, which must close it.
+func (d Device) probe(ctx context.Context, try func(port) error) error {
 	for _, p := range d.parts {
-		if err := p.use(ctx, nil, port.Close); err != nil {
+		if err := p.use(ctx, func() {}, try); err != nil {
 			return err
 		}
 	}

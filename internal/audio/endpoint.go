@@ -28,6 +28,8 @@ type endpoint struct {
 	in, out queue
 	// Totals, of frames and of xruns.
 	read, written, xruns atomic.Int64
+	// opens counts the times that a part was opened.
+	opens atomic.Int64
 
 	mu       sync.Mutex
 	failures []error // the latest, by part
@@ -43,6 +45,7 @@ func (e *endpoint) start(ctx context.Context, d Device, tasks *sync.WaitGroup) {
 			for ctx.Err() == nil {
 				e.note(i, p.use(ctx, func() { e.xruns.Add(1) }, func(opened port) error {
 					defer time.AfterFunc(provenAfter, func() { e.note(i, nil) }).Stop()
+					e.opens.Add(1)
 					return e.pump(ctx, opened)
 				}))
 				sleep(ctx, retryPause)

@@ -83,9 +83,12 @@ type probeResult struct {
 }
 
 // keepProbing tries a device, first after a delay, until ctx ends.
-func keepProbing(ctx context.Context, d Device, a *alarm, delay time.Duration, results chan<- probeResult) {
+func keepProbing(ctx context.Context, d Device, try func(port) error, a *alarm, delay time.Duration, results chan<- probeResult) {
 	for sleep(ctx, delay); ctx.Err() == nil; sleep(ctx, delay) {
-		err := d.probe(ctx)
+		err := d.probe(ctx, try)
+		if ctx.Err() != nil {
+			return // cut short, and so no verdict
+		}
 		select {
 		case results <- probeResult{a, err}:
 		case <-ctx.Done():

@@ -14,6 +14,7 @@ import (
 
 	"github.com/eravd/eravd/internal/bench"
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/handsfree"
 	"github.com/eravd/eravd/internal/testenv"
 	"github.com/eravd/eravd/pkg/inband"
 )
@@ -22,6 +23,9 @@ import (
 func wholeCall(tb testing.TB) (step func(), steps *[]core.TransferStep) {
 	steps = new(make([]core.TransferStep, 0, 8))
 	c := newCall(1, nil)
+	if err := c.cabin.setUp(handsfree.Default()); err != nil {
+		tb.Fatal(err)
+	}
 	c.report = func(s core.TransferStep) {
 		*steps = append(*steps, s)
 		c.setVoice(s == core.TransferAppAck)

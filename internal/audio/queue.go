@@ -16,7 +16,7 @@ func newQueue() queue { return make(queue, queueLength) }
 // put adds a frame, in place of the oldest if there is no room. One goroutine
 // puts at a time.
 func (q queue) put(f *frame) {
-	if len(q) == cap(q) {
+	if q.full() {
 		q.drop(1)
 	}
 	select {
@@ -25,13 +25,17 @@ func (q queue) put(f *frame) {
 	}
 }
 
-// take returns the oldest frame, or silence. So a queue that runs dry grows by
-// the late frames, until it is deep enough for its bursts.
-func (q queue) take(f *frame) {
+func (q queue) full() bool { return len(q) == cap(q) }
+
+// take returns the oldest frame, or silence and false. So a queue that runs dry
+// grows by the late frames, until it is deep enough for its bursts.
+func (q queue) take(f *frame) bool {
 	select {
 	case *f = <-q:
+		return true
 	default:
 		*f = frame{}
+		return false
 	}
 }
 
@@ -49,12 +53,16 @@ func (q queue) drop(n int) {
 type trimmer struct{ seen, least int }
 
 // trim is called once a frame.
-func (t *trimmer) trim(q queue) {
+func (t *trimmer) trim(q queue) { q.drop(t.excess(q)) }
+
+// excess is trim for a caller who takes the frames out in a way of its own.
+func (t *trimmer) excess(q queue) int {
 	if t.seen == 0 || len(q) < t.least {
 		t.least = len(q)
 	}
-	if t.seen++; t.seen == trimWindow {
-		q.drop(t.least - spareFrames)
-		t.seen = 0
+	if t.seen++; t.seen < trimWindow {
+		return 0
 	}
+	t.seen = 0
+	return max(0, t.least-spareFrames)
 }

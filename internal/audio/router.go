@@ -23,7 +23,6 @@ type router struct {
 	heldOrder bool
 
 	voiceOpen bool
-	voice     voicePath
 	hush      hush
 
 	signal frame // the modem's
@@ -31,8 +30,7 @@ type router struct {
 
 const crossingFrames = 10
 
-// frames are one step's sound: line is the downlink and becomes the uplink,
-// microphone is read, and speaker is written.
+// frames are one step's sound: line is the downlink and becomes the uplink.
 type frames struct{ line, microphone, speaker frame }
 
 // startModem brings the in-band modem into the call.
@@ -81,6 +79,7 @@ func (r *router) setVoice(open bool) {
 
 func (r *router) sending() bool { return r.modem != nil && r.modem.Sending() }
 
+// route fills in the speaker, and the line unless voice is open.
 func (r *router) route(f *frames) {
 	if r.crossing = max(0, r.crossing-1); r.heldOrder {
 		r.setVoice(true)
@@ -100,8 +99,6 @@ func (r *router) route(f *frames) {
 	if f.speaker = f.line; r.hush.mutes(modemSignal) {
 		f.speaker = frame{}
 	}
-	r.voice.process(&f.speaker, &f.microphone)
-	f.line = f.microphone
 }
 
 func (r *router) handle(e *inband.Event) {

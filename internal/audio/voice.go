@@ -1,34 +1,108 @@
 package audio
 
-// A voicePath is all that happens to speech; the modem's signal never enters
-// it. Hands-free processing (echo, noise, level) belongs here.
-type voicePath struct{}
+import (
+	"context"
+	"time"
 
-// process works in place on one frame each way: what the loudspeaker is to
-// play, and what the microphone heard. As yet both pass unchanged.
-func (voicePath) process(_, _ *frame) {}
-
-// In frames.
-const (
-	// maxHush outlasts the acknowledgements that follow an MSD.
-	maxHush = 200
-	// hushCost is the frames without modem signal that earn one more of hush.
-	hushCost = 4
+	"github.com/eravd/eravd/internal/handsfree"
+	"github.com/eravd/eravd/pkg/inband"
 )
 
-// A hush keeps the PSAP's modem signal from the loudspeaker, on a budget: a
-// modem that never stops, or speech mistaken for one, must not silence the
-// operator. The zero value has the full budget.
-type hush struct{ spent int }
+// A cabin is the microphone and loudspeaker of a call, behind its hands-free
+// processing.
+//
+// The echo canceller must see the two streams as the card does. So the frames
+// that make up for the drift between card and line are added and dropped on the
+// line's side of it, and it is told of all that happens on the card's.
+type cabin struct {
+	monitor
+	voice  handsfree.Processor // as the zero value, it changes nothing
+	failed bool
 
-func (h *hush) mutes(modemSignal bool) bool {
-	if !modemSignal {
-		h.spent = max(0, h.spent-1)
-		return false
+	microphoneTrim, speakerTrim trimmer
+	surplus                     int   // frames that the loudspeaker is to go without
+	missing                     int   // frames in a row that the microphone has not given
+	breaks                      int64 // in either stream, so far
+}
+
+func (c *cabin) setUp(config handsfree.Config) error {
+	voice, err := handsfree.New(config, inband.SampleRate)
+	if err == nil {
+		c.voice = *voice
 	}
-	if h.spent+hushCost > maxHush*hushCost {
-		return false
+	return err
+}
+
+// newFailure returns, once, why the processing has given up.
+func (c *cabin) newFailure() error {
+	if c.failed {
+		return nil
 	}
-	h.spent += hushCost
-	return true
+	c.failed = c.voice.Err() != nil
+	return c.voice.Err()
+}
+
+// exchange plays speaker, which it overwrites, and fills microphone.
+func (c *cabin) exchange(speaker, microphone *frame) {
+	if breaks := c.xruns.Load() + c.opens.Load(); breaks != c.breaks || c.in.full() {
+		c.breaks = breaks
+		c.in.drop(len(c.in) - spareFrames) // a backlog would put the echo out of reach
+		c.voice.Realign()
+	}
+	if c.surplus = max(c.surplus-1, c.speakerTrim.excess(c.out)); c.surplus == 0 {
+		c.play(speaker)
+	}
+	late := c.microphoneTrim.excess(c.in)
+	if late == 1 { // the card runs fast, so its playback would run dry
+		*speaker = frame{}
+		c.play(speaker)
+	}
+	for range late + 1 {
+		if c.missing++; c.in.take(microphone) {
+			c.missing = 0
+			c.voice.Send(microphone[:])
+		}
+	}
+	if late > 1 || c.missing > 1 || c.out.full() { // more than drift, though a stream reports no xrun
+		c.voice.Realign()
+	}
+}
+
+func (c *cabin) play(f *frame) {
+	c.voice.Receive(f[:])
+	c.send(f)
+}
+
+// checkMicrophone listens for a second, if the port records, and closes it.
+func (p port) checkMicrophone(ctx context.Context) error {
+	const (
+		settling = 10 // frames in which a converter may be mute
+		judged   = 50
+	)
+	if p.read == nil {
+		return p.Close()
+	}
+	ctx, stop := context.WithTimeout(ctx, patience+time.Second)
+	closed := make(chan struct{})
+	context.AfterFunc(ctx, func() {
+		p.Close()
+		close(closed)
+	})
+	defer func() {
+		stop()
+		<-closed
+	}()
+	var samples []int16
+	for f := range settling + judged {
+		var heard frame
+		if err := p.read(&heard); ctx.Err() != nil {
+			return errNoSound
+		} else if err != nil {
+			return err
+		}
+		if f >= settling {
+			samples = append(samples, heard[:]...)
+		}
+	}
+	return handsfree.CheckMicrophone(samples)
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/eravd/eravd/internal/bus"
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/gnss"
+	"github.com/eravd/eravd/internal/handsfree"
 	"github.com/eravd/eravd/internal/logging"
 	"github.com/eravd/eravd/internal/modem"
 	"github.com/eravd/eravd/internal/motion"
@@ -59,10 +60,12 @@ type Config struct {
 	AudioBaud   int
 	ProbeLine   bool
 
-	Power     power.Config
-	PowerDir  string
-	ImageSums string
-	Prompts   prompt.Config
+	Power           power.Config
+	PowerDir        string
+	ImageSums       string
+	Prompts         prompt.Config
+	Voice           handsfree.Config
+	CheckMicrophone bool
 
 	Bus       Bus
 	LogLevel  zapcore.Level
@@ -166,6 +169,8 @@ func Default(profile core.Profile) Config {
 		AudioBaud: 921600,
 		LogLevel:  zapcore.InfoLevel,
 		LogFormat: logging.Text,
+
+		Voice: handsfree.Default(), CheckMicrophone: true,
 	}
 }
 

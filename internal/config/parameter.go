@@ -30,7 +30,7 @@ const (
 )
 
 var table = grouped(slices.Concat(ruleParameters, modemParameters, commandParameters(), deviceParameters,
-	motionParameters, gnssParameters, promptParameters, gpioParameters(), busParameters(), powerParameters, hostParameters))
+	motionParameters, gnssParameters, voiceParameters, promptParameters, gpioParameters(), busParameters(), powerParameters, hostParameters))
 
 // grouped brings each TOML table's keys together, where its first one stands.
 func grouped(parameters []parameter) []parameter {

@@ -45,7 +45,8 @@ func (d *daemon) hire(c config.Config) (services []service) {
 	d.store = store.New(devices.Disk, d.Stored, func() (core.Now, store.Boot) { return d.now(), devices.Boot() }, emit)
 	add("store", core.FaultStore, otherBackoff, d.store.Run)
 
-	d.audio = audio.New(audio.Config{Tables: d.Plan.Tables, ProbeLine: c.ProbeLine}, devices.Line, devices.Cabin, emit, log.Named("audio"))
+	sound := audio.Config{Tables: d.Plan.Tables, ProbeLine: c.ProbeLine, Voice: c.Voice, CheckMicrophone: c.CheckMicrophone}
+	d.audio = audio.New(sound, devices.Line, devices.Cabin, emit, log.Named("audio"))
 	add("audio", core.FaultLineAudio, vitalBackoff, d.audio.Run)
 
 	emitInputs := core.Emit(emit)

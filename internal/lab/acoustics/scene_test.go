@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/eravd/eravd/internal/handsfree"
-	"github.com/eravd/eravd/internal/lab/wav"
 	"github.com/eravd/eravd/internal/testenv"
+	"github.com/eravd/eravd/internal/wav"
 )
 
 // An outsideScene is one of the vectors, with the figures of other programs.
