@@ -45,7 +45,7 @@ func (a *Actor) Run(ctx context.Context) error {
 	defer master.Close()
 	p := newPoller(a, master)
 	if err = p.run(ctx); ctx.Err() != nil {
-		return nil //nolint:nilerr // the end of ctx is no failure
+		return nil
 	}
 	for _, t := range p.tasks {
 		t.lose()

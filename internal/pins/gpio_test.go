@@ -168,3 +168,22 @@ func TestMissingChipEndsRun(t *testing.T) {
 		}
 	})
 }
+
+func TestGPIOLampBlinksAndCrashLineIsRead(t *testing.T) { // R-ZH.1.1b
+	synctest.Test(t, func(t *testing.T) {
+		var k fakeKernel
+		r := NewRig(t, k.device(Crash, StatusLamp))
+		stop := r.Start()
+		r.Expect(time.Second, "ok pins", "initial crash=0")
+		k.lines[Crash].edge(1, 0)
+		r.Expect(10*ms, "crash=1")
+		for _, lit := range []bool{true, false, true} {
+			r.Do(core.SetOutput{Output: core.OutputStatusLamp, Active: lit})
+			r.Expect(125 * ms)
+		}
+		stop()
+		if got := k.lines[StatusLamp].written; !slices.Equal(got, []int{1, 0, 1}) {
+			t.Errorf("status_lamp went %v", got)
+		}
+	})
+}

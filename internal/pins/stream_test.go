@@ -95,7 +95,7 @@ func (d *desk) expectOutputs(t *testing.T, want ...string) {
 
 var sosAndCrash = []pins.Pin{pins.SOS, pins.Crash}
 
-func TestLevelsAtStartAreInitialAndUnwiredPinsAreIgnored(t *testing.T) {
+func TestLevelsAtStartAreInitialAndUnwiredPinsAreIgnored(t *testing.T) { // R-ZH.1.1a
 	onDesk(t, []pins.Pin{pins.SOS, pins.Ignition}, func(_ *testing.T, d *desk) {
 		d.board.Set(pins.SOS, true)
 		d.Start()
@@ -215,8 +215,9 @@ func TestRolloverPulseIsAsShortAsACrashPulse(t *testing.T) {
 	})
 }
 
-func TestEachOutputDrivesItsPin(t *testing.T) {
+func TestEachOutputDrivesItsPin(t *testing.T) { // R-ZH.1.1c
 	for output, pin := range map[core.Output]pins.Pin{
+		core.OutputRadioMute: pins.RadioMute, core.OutputECallMode: pins.ECallMode,
 		core.OutputGarageMode: pins.GarageMode, core.OutputFaultLamp: pins.FaultLamp, core.OutputStatusLamp: pins.StatusLamp,
 		core.OutputBacklight: pins.Backlight, core.OutputGNSSPower: pins.GNSSPower, core.OutputPowerOff: pins.PowerOff,
 	} {
