@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
-	"time"
 
 	"github.com/alecthomas/kong"
 	systemd "github.com/coreos/go-systemd/v22/daemon"
@@ -19,9 +18,6 @@ import (
 	"github.com/eravd/eravd/internal/prompt"
 	"github.com/eravd/eravd/internal/store"
 )
-
-// loadLimit is how long a stuck disk may delay the start.
-const loadLimit = 3 * time.Second
 
 type command struct {
 	Config    string           `default:"/etc/eravd/eravd.toml" placeholder:"FILE" help:"The configuration (${default}); - is stdin."`
@@ -54,7 +50,7 @@ func (c *command) Run(ctx context.Context, streams *cli.Streams) error {
 	}
 
 	disk := store.Directory(c.StateDir)
-	stored := store.Load(disk, loadLimit)
+	stored := store.Load(disk, store.LoadLimit)
 	if configErr != nil {
 		// Nobody is there to mend the file, and the unit must be able to call.
 		var err error

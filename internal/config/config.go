@@ -9,6 +9,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"go.uber.org/zap/zapcore"
@@ -211,7 +212,7 @@ func Parse(name string, text []byte) (Config, error) {
 	for _, m := range c.conflicts() {
 		// A key that could not be read has caused its conflict.
 		if !slices.ContainsFunc(mistakes, func(earlier Mistake) bool { return earlier.Key == m.Key }) {
-			m.Line = cmp.Or(lines[m.Key], lines[configuredKey])
+			m.Line = cmp.Or(lines[m.Key], neighbour(m.Key, assignments), lines[configuredKey])
 			mistakes = append(mistakes, m)
 		}
 	}
@@ -220,6 +221,15 @@ func Parse(name string, text []byte) (Config, error) {
 		return Config{}, &Error{File: name, Mistakes: mistakes}
 	}
 	return c, nil
+}
+
+// neighbour returns the line of the first key of key's table, or 0.
+func neighbour(key string, assignments []assignment) int {
+	table := key[:strings.LastIndexByte(key, '.')+1]
+	if i := slices.IndexFunc(assignments, func(a assignment) bool { return strings.HasPrefix(a.key, table) }); i >= 0 {
+		return assignments[i].line
+	}
+	return 0
 }
 
 // assign returns what is wrong with a, or "".

@@ -36,6 +36,13 @@ func (c Config) conflicts() (mistakes []Mistake) {
 	add(c.needsAutomaticCalls() && rules.Installation == core.Retrofit && !rules.CrashSensor && !rules.CrashSignal,
 		"trigger.crash_sensor", "no source of crashes is left; set this or trigger.crash_signal, or else trigger.no_automatic")
 
+	add(rules.Test.Number != "" && len(rules.Test.Number) <= 3, "test.number", "this may be an emergency number; want the operator's number for tests")
+	if limits := rules.Profile.Timers; rules.Profile.EraseAfter > 0 {
+		const private = "the privacy rules of this profile allow at most "
+		add(rules.Timers.AutoAnswer > limits.AutoAnswer, "call.auto_answer_time", private+formatDuration(limits.AutoAnswer))
+		add(rules.Timers.CallLimit > limits.CallLimit, "call.time_limit", private+formatDuration(limits.CallLimit))
+	}
+
 	if err := c.Modem.Validate(); err != nil {
 		add(true, "modem.msd", strings.ReplaceAll(err.Error(), "\n", "; "))
 	}
@@ -59,6 +66,12 @@ func gpioKey(pin pins.Pin) string { return gpioTable + pin.String() + ".line" }
 func (c Config) needsAutomaticCalls() bool {
 	t := c.Rules.Vehicle.Type
 	return (t == msd.VehicleM1 || t == msd.VehicleN1) && !c.Rules.NoAutomatic
+}
+
+// hasCrashSource reports whether a source that is switched on is also there.
+func (c Config) hasCrashSource() bool {
+	signal := c.Rules.CrashSignal || c.Rules.Installation == core.FactoryFit
+	return c.Rules.CrashSensor && c.Sensor.Name != "" || signal && c.Wired(pins.Crash)
 }
 
 // sharedDevices finds two actors on one device, of which only one could open it.

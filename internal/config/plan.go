@@ -87,8 +87,7 @@ func (c Config) warnOfGaps(p *Plan) {
 		return
 	}
 	sensor := rules.CrashSensor && c.Sensor.Name != ""
-	signal := (rules.CrashSignal || rules.Installation == core.FactoryFit) && c.Wired(pins.Crash)
-	p.warn(c.needsAutomaticCalls() && !sensor && !signal,
+	p.warn(c.needsAutomaticCalls() && !c.hasCrashSource(),
 		"No crash can start a call: set sensor.name, or wire the crash pin and set trigger.crash_signal.")
 	if warning, _ := motion.RangeWarning(c.Motion.Range, c.Motion.Threshold); sensor && c.Motion.Range > 0 {
 		p.warn(warning != "", "sensor.range: "+warning+".")

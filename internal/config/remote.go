@@ -105,6 +105,7 @@ func (c Config) WithOperator(values map[string]string) (Config, error) {
 }
 
 func (c Config) with(values map[string]string) (Config, error) {
+	hadCrashSource := c.hasCrashSource()
 	for key, toml := range values {
 		p := lookup(key)
 		assignments, mistakes := scan([]byte("value = " + toml))
@@ -115,6 +116,9 @@ func (c Config) with(values map[string]string) (Config, error) {
 			return Config{}, fmt.Errorf("%s: %w", key, err)
 		}
 		c = c.withSource(key, FromOperator)
+	}
+	if hadCrashSource && !c.hasCrashSource() {
+		return Config{}, errors.New("trigger: the crash source that would be left is not wired")
 	}
 	if conflicts := c.conflicts(); len(conflicts) > 0 {
 		return Config{}, fmt.Errorf("%s: %s", conflicts[0].Key, conflicts[0].Problem)

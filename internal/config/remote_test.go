@@ -81,3 +81,10 @@ func TestOperatorsValuesOverrideTheFile(t *testing.T) { // G-6.17b
 		t.Errorf("with a value that is not the operator's: %v", err)
 	}
 }
+
+func TestOperatorCannotLeaveOnlyAnUnwiredCrashSource(t *testing.T) {
+	c := parse(t, working+"[sensor]\nname = \"a\"\n[trigger]\ncrash_signal = true\n")
+	if answer, _, change := c.Obey(command(egts.ActionSet, 0x0211, egts.BoolData(false))); change != nil {
+		t.Errorf("the answer is %v", answer.Outcome)
+	}
+}

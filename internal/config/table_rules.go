@@ -44,7 +44,7 @@ var ruleParameters = []parameter{
 
 	{Key: "trigger.sos_hold", Standard: "SOS_BUTTON_TIME", Code: 0x0213, Settable: true,
 		Doc:   "SOS must be held for longer than this.",
-		value: func(c *Config) value { return counted(&c.Rules.SOSHold, 0, time.Millisecond) }},
+		value: func(c *Config) value { return duration{&c.Rules.SOSHold, 0, 10 * time.Second, time.Millisecond} }},
 	{Key: "trigger.crash_sensor", Standard: "CRASH_SIGNAL_INTERNAL", Code: 0x0211, Settable: true,
 		Doc:   "The unit's accelerometer starts calls.",
 		value: func(c *Config) value { return boolean{&c.Rules.CrashSensor} }},
@@ -92,7 +92,7 @@ var ruleParameters = []parameter{
 		}},
 	{Key: "call.radio_mute_delay", Standard: "RADIO_MUTE_DELAY", Code: 0x0201, Settable: true,
 		Doc:   "The least time from muting the radio to any sound.",
-		value: func(c *Config) value { return counted(&c.Rules.MuteDelay, 0, time.Millisecond) }},
+		value: func(c *Config) value { return duration{&c.Rules.MuteDelay, 0, 5 * time.Second, time.Millisecond} }},
 	{Key: "call.radio_unmute_delay", Standard: "RADIO_UNMUTE_DELAY", Code: 0x0202, Settable: true,
 		Doc:   "From the end of the call to the radio's return.",
 		value: func(c *Config) value { return counted(&c.Rules.UnmuteDelay, 0, time.Millisecond) }},
@@ -114,8 +114,10 @@ var ruleParameters = []parameter{
 			return duration{&c.Rules.Timers.AppAckWait, 3 * time.Second, 20 * time.Second, time.Second}
 		}},
 	{Key: "inband.time_limit", Standard: "MSD_MAX_TRANSMISSION_TIME", Code: 0x021B, Settable: true,
-		Doc:   "A transfer that takes longer has failed (T7): voice opens, and the MSD goes by SMS.",
-		value: func(c *Config) value { return counted(&c.Rules.Timers.TransferLimit, 1, time.Second) }},
+		Doc: "A transfer that takes longer has failed (T7): voice opens, and the MSD goes by SMS.",
+		value: func(c *Config) value {
+			return duration{&c.Rules.Timers.TransferLimit, time.Second, 2 * time.Minute, time.Second}
+		}},
 
 	{Key: "sms.number", Standard: "ECALL_SMS_FALLBACK_NUMBER", Code: 0x0223, Settable: true,
 		Doc:   "Where an MSD is sent by SMS.",
@@ -131,7 +133,7 @@ var ruleParameters = []parameter{
 		value: func(c *Config) value { return integer[int]{&c.Rules.Retries, 0, maxInt} }},
 
 	{Key: "test.number", Standard: "ECALL_TEST_NUMBER", Code: 0x020D, Settable: true,
-		Doc:   "Where Test mode reports. With none it makes no call; Annex A's 112 is not the default, lest a test reach it.",
+		Doc:   "Where Test mode reports. With none it makes no call. Annex A's default, 112, is refused.",
 		value: func(c *Config) value { return phone{textOf(&c.Rules.Test.Number, phoneSyntax.orUnset(isEmpty))} }},
 	{Key: "test.end_distance", Standard: "TEST_MODE_END_DISTANCE", Code: 0x020A, Settable: true,
 		Doc:   "Test ends this many metres, and 45 more, from where it began.",

@@ -13,7 +13,7 @@ type call struct {
 	rang       bool
 	connected  bool
 	voice      bool
-	tones      int // DTMF digits sent
+	presses    int // of SOS, in speech
 	// clearedEarly marks a hang-up by the far end that was taken for a drop.
 	clearedEarly bool
 	transfer     transfer
@@ -62,20 +62,21 @@ func (m *Machine) ended(id CallID, cause EndCause) {
 	if !c.is(id) {
 		return
 	}
-	callback := s.Callback
+	callback, found := s.Callback, s.Found
 	m.release()
 	switch {
 	case callback && !s.Owed:
 		// Not redialled: anyone may have rung, and the operator can ring again.
 		m.report(StepEnded, "the call-back is over")
-		if c.connected && m.settings.Profile.CallbackRenewsWindow {
+		if c.connected && (found || m.settings.Profile.CallbackRenewsWindow) {
 			m.openWindow(m.now.Steady)
 		}
 	case !c.connected && callback:
 		// The caller gave up before the answer; the redial goes on as planned.
 	case !c.connected:
 		m.attemptFailed(c, cause)
-	case cause != EndNormal, callback && m.subject.Delivery == Pending:
+	case cause != EndNormal, callback, m.missedCrash(c):
+		// An incoming call may be anyone's, and so does not end the duty to call.
 		m.dropped()
 	case m.settings.Profile.EarlyHangUpIsDrop && c.transfer.unanswered():
 		c.clearedEarly = true
@@ -84,6 +85,13 @@ func (m *Machine) ended(id CallID, cause EndCause) {
 		m.report(StepEnded, "the operator hung up")
 		m.finish(m.now.Steady)
 	}
+}
+
+// missedCrash reports whether a crash came too late for the call to carry its
+// MSD, and only another call can.
+func (m *Machine) missedCrash(c *call) bool {
+	late := m.subject.Began.After(c.startedAt) && c.transfer.carried != m.subject
+	return late && m.session.Owed && m.session.Push && !m.settings.Profile.SMS && m.settings.Way != NoWay
 }
 
 // watchCall follows CCFT of GOST R 54620, Annex A.
@@ -100,7 +108,7 @@ func (m *Machine) watchCall() {
 
 // clear ends the emergency call from this side.
 func (m *Machine) clear(why string) {
-	renew := m.session.Owed || m.settings.Profile.CallbackRenewsWindow
+	renew := m.session.Owed || m.session.Found || m.settings.Profile.CallbackRenewsWindow
 	m.hangUp()
 	m.report(StepEnded, why)
 	if renew {
@@ -121,7 +129,7 @@ func (m *Machine) release() {
 	}
 	m.lastCall, m.call, m.display.impossibleTill = m.call, nil, time.Time{}
 	m.leaveOlderToSMS()
-	m.session.ConnectedAt, m.session.Callback = time.Time{}, false
+	m.session.disconnect()
 }
 
 // finish returns to ERA (GOST R 54620 7.5.3.16). An MSD that the call did not
@@ -133,12 +141,18 @@ func (m *Machine) finish(at time.Time) {
 	m.openWindow(at)
 }
 
-// sendDTMF follows GOST R 54620 7.5.3.38: the first three presses of SOS send
+// sosInSpeech follows GOST R 54620 7.5.3.38: the first three presses of SOS send
 // 0, 1 and 2, by which someone who cannot speak can answer.
-func (m *Machine) sendDTMF() {
+//
+// Whoever presses on in an incoming call, which may be a stranger's, has no other
+// way out of it: that press calls the emergency service.
+func (m *Machine) sosInSpeech() {
 	const digits = "012"
-	if c := m.call; c.tones < len(digits) {
-		m.do(SendDTMF{Call: c.id, Digit: digits[c.tones]})
-		c.tones++
+	c, s := m.call, m.session
+	switch c.presses++; {
+	case c.presses <= len(digits) && m.settings.Profile.DTMF:
+		m.do(SendDTMF{Call: c.id, Digit: digits[c.presses-1]})
+	case c.presses > len(digits) && s.Callback && !s.Found:
+		m.begin(trigger{})
 	}
 }

@@ -89,6 +89,8 @@ func TestModuleTransfer(t *testing.T) {
 	)
 }
 
+var monthLater = fixAt(55, 37, func(f *Fix) { f.Time = f.Time.Add(30 * day) })
+
 func TestWindow(t *testing.T) {
 	run(t, GOST54620,
 		story("R-7.1.1 R-9.3.1a R-9.3.1b R-9.3.3 the unit stays off the network until needed",
@@ -106,6 +108,10 @@ func TestWindow(t *testing.T) {
 		story("a dropped call-back is not redialled, and starts the window again",
 			afterCall, wait(19*time.Minute), rungBack, answered, drop, wait(19*time.Minute), wantCount[Dial](1),
 			rungBack, wantCount[Answer](2)),
+		story("a fourth SOS gets out of an incoming call",
+			afterCall, rungBack, answered, repeat(3, sos), wantCount[SendDTMF](3), wantCount[HangUp](0), sos, wantDials(AutomaticECall, ManualECall)),
+		story("a window that ran out while the unit was off closes with the first fix",
+			fixAt(55, 37), afterCall, reboot(second, true), event(ModemReady{}), monthLater, wantNetwork(false), rungBack, wantCount[Answer](0)),
 		story("an answer that the modem never confirms frees the radio",
 			afterCall, rungBack, wait(30*second), wantMode(ModeERA), wantOutput(OutputRadioMute, false)),
 	)
@@ -134,6 +140,13 @@ func TestPanEuropean(t *testing.T) {
 			repeat(12, busy, wait(10*second)), wantMode(ModeERA)),
 		story("a hang-up before any acknowledgement is a drop",
 			connected, wait(second), hungUp, wait(second), wantCount[Dial](2)),
+		story("a crash that the call did not carry gets a call of its own",
+			talking, crash, hungUp, wait(second), answered, wantPushes(true, true), wantOfferedID(1), transferred, hungUp,
+			wantStored(DeliveredInband, DeliveredInband), wantMode(ModeERA)),
+		story("also after a clear-down for the one before", connected, wait(2*second), started, crash, clearDown, wait(second), wantCount[Dial](2)),
+		story("a call that was found has its T9",
+			event(ModemReady{Call: EmergencyCallFound}), answered, hungUp, rungBack, wantCount[Answer](1)),
+		story("a clock that hid the time off is put right by the first fix", fixAt(55, 37), afterCall, restart(second), monthLater, wantStored()),
 		story("SOS sends no tones", talking, sos, wantCount[SendDTMF](0), wantCount[Dial](1)),
 		story("no record remains after 13 h",
 			afterCall, wait(12*time.Hour), wantStored(DeliveredInband), wait(58*time.Minute), wantStored()),

@@ -16,6 +16,8 @@ const (
 	settlePause = time.Second
 	// setupLimit ends an attempt that neither rings nor fails.
 	setupLimit = time.Minute
+	// longestPause bounds the spreading of few attempts over a long time.
+	longestPause = 3 * time.Minute
 	// redialPause parts the attempts where the profile limits only their time.
 	redialPause = 10 * time.Second
 )
@@ -69,7 +71,7 @@ func (m *Machine) watchDialling() {
 
 func (m *Machine) mayDial() bool {
 	d := &m.dialling
-	if !m.modemReady {
+	if !m.modemReady || m.power.off {
 		return false
 	}
 	if d.searchUntil.IsZero() {
@@ -133,7 +135,7 @@ func (m *Machine) attemptFailed(c *call, cause EndCause) {
 		// The standard sets no pause. Spreading the attempts over the time that
 		// is left lets both limits serve.
 		share := s.DialUntil.Sub(c.startedAt) / time.Duration(max(s.AttemptsLeft, 1))
-		d.next = latest(c.startedAt.Add(share), m.after(settlePause))
+		d.next = latest(c.startedAt.Add(min(share, longestPause)), m.after(settlePause))
 		s.AttemptsLeft--
 		m.report(StepDialFailed, fmt.Sprintf("not answered; %d attempts left", s.AttemptsLeft))
 	}
@@ -166,7 +168,7 @@ func (m *Machine) dropped() {
 func (m *Machine) giveUp(why string) {
 	m.hangUp()
 	m.report(StepGaveUp, why)
-	if m.test == nil {
+	if m.test == nil && !m.power.off {
 		m.display.impossibleTill = m.after(impossibleHold) // GOST R 54620 7.5.3.24
 		m.prompt(PromptImpossible)
 	}

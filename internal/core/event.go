@@ -173,7 +173,7 @@ type Fix struct {
 	Dated     bool
 	Latitude  Degrees // WGS-84, north positive
 	Longitude Degrees // east positive
-	// Estimated marks dead reckoning, which is never trusted.
+	// Estimated marks dead reckoning or any other doubt: it is never trusted.
 	Estimated bool
 	// Radius holds the true position with 95 % confidence. 0 is unknown.
 	Radius       Metres

@@ -224,7 +224,7 @@ func (m *Machine) phase() Phase {
 		return PhaseSendingMSD
 	case m.call != nil:
 		return PhaseDialling
-	case !m.session.Owed:
+	case !m.session.Owed || m.power.off:
 		return PhaseIdle
 	case m.dialling.tried:
 		return PhaseRedialWait

@@ -110,7 +110,11 @@ func (m *Machine) currentMSD(id uint8) []byte {
 		return m.subject.MSD
 	}
 	message.ID = id
-	m.locate(&message)
+	if m.track.remembered() && message.Position.Known() {
+		message.PositionTrusted = false // its own position is the later one
+	} else {
+		m.locate(&message)
+	}
 	return encode(message)
 }
 

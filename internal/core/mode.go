@@ -35,7 +35,9 @@ func (m *Machine) mode() Mode {
 	return ModeERA
 }
 
-func (m *Machine) inEmergency() bool { return m.test == nil && (m.session.Owed || m.call != nil) }
+func (m *Machine) inEmergency() bool {
+	return m.test == nil && !m.power.off && (m.session.Owed || m.call != nil)
+}
 
 // outOfService says why the unit takes no trigger, call or command, or is empty
 // (GOST R 54620 7.5.3.15, 7.7.4, 8.8.1.9).

@@ -58,8 +58,10 @@ func (m *Machine) watchPower() {
 	case off == p.off:
 	case off:
 		m.endTest("the power is gone")
-		if m.inEmergency() {
-			m.clear("the battery is empty")
+		// The duty to call stays for its time, as it does over a power cut.
+		wasConnected := m.call.isConnected()
+		if m.hangUp(); wasConnected && m.session.Owed {
+			m.dropped()
 		}
 		p.off, m.commands.callBy = true, time.Time{}
 		m.prompt()

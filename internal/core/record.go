@@ -63,12 +63,16 @@ type Session struct {
 	ConnectedAt time.Time `json:"connected_at,omitzero"`
 	// Callback marks a call that the unit answered or found, and did not dial.
 	Callback bool `json:"callback,omitzero"`
+	// Found marks the latter, which is known to be to the emergency service.
+	Found bool `json:"found,omitzero"`
 
 	AnswerUntil     time.Time `json:"answer_until,omitzero"`
 	RegisteredUntil time.Time `json:"registered_until,omitzero"`
 	// Obeyed holds digests of the operator's packets, so that none counts twice.
 	Obeyed []uint64 `json:"obeyed,omitzero"`
 }
+
+func (s *Session) disconnect() { s.ConnectedAt, s.Callback, s.Found = time.Time{}, false, false }
 
 // A StoreAction is for the actor of the disk.
 type StoreAction interface {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/eravd/eravd/pkg/msd"
 )
 
 // Started is the first event, and brings what the store held.
@@ -48,9 +50,35 @@ func (m *Machine) restore(e Started) {
 	}
 }
 
+// catchUp moves the restored records back by the time that the receiver shows
+// the steady clock to have missed: a board with no clock, or one that sets it to
+// the time of its last shutdown, cannot tell how long it was off. An emergency
+// that is under way is left alone.
+func (m *Machine) catchUp() {
+	const tolerance = 5 * time.Minute
+	for _, r := range m.records {
+		message, _ := msd.Decode(r.MSD)
+		began, known := message.Timestamp.Time()
+		missed := m.utc().Sub(began) - m.now.Steady.Sub(r.Began)
+		// Only with a trusted position is the MSD's time surely the receiver's.
+		if !known || !message.PositionTrusted || missed < tolerance || r == m.subject && m.inEmergency() {
+			continue
+		}
+		times := []*time.Time{&r.Began, &r.SendAt}
+		if r == m.subject {
+			times = append(times, &m.session.AnswerUntil, &m.session.RegisteredUntil)
+		}
+		for _, t := range times {
+			if !t.IsZero() {
+				*t, r.dirty = t.Add(-missed), true
+			}
+		}
+	}
+}
+
 // resumeSession keeps the duty to call unless its time ran out meanwhile: a
 // unit that is powered again days later, in a workshop, must not dial. Where it
-// cannot tell, it dials only if the operator has not heard of the emergency.
+// cannot tell, it dials unless the operator has had both the MSD and a call.
 func (m *Machine) resumeSession(lostTime bool) {
 	s := &m.session
 	if !m.settings.Configured {
@@ -61,7 +89,7 @@ func (m *Machine) resumeSession(lostTime bool) {
 	if !s.ConnectedAt.IsZero() {
 		end = s.ConnectedAt.Add(m.settings.Timers.CallLimit)
 	}
-	if lostTime && m.subject.Delivery != Pending {
+	if lostTime && m.subject.Delivery != Pending && (!s.ConnectedAt.IsZero() || s.Drops > 0) {
 		end = m.now.Steady
 	}
 	switch {
@@ -71,7 +99,7 @@ func (m *Machine) resumeSession(lostTime bool) {
 		s.DialUntil = end
 		m.report(StepResumed, "")
 	default:
-		s.ConnectedAt, s.Callback = time.Time{}, false
+		s.disconnect()
 		m.report(StepGaveUp, "the unit was off until the time for the call was over")
 		m.finish(end)
 	}
@@ -87,9 +115,11 @@ func (m *Machine) modemStarted(found FoundCall) {
 	resumed := m.dialling.resumed
 	m.dialling.resumed, m.dialling.searchUntil = false, time.Time{}
 	s := &m.session
+	// Any other call is one that the emergency was about to replace.
+	ours := s.Callback || !s.ConnectedAt.IsZero() || m.test != nil
 
 	switch {
-	case found != NoCallFound && (m.call != nil || resumed):
+	case found == EmergencyCallFound && (m.call != nil || resumed), found == OtherCallFound && (m.call != nil || resumed) && ours:
 		m.adopt()
 	case found == EmergencyCallFound && m.outOfService() == "":
 		m.adoptStray()
@@ -99,7 +129,7 @@ func (m *Machine) modemStarted(found FoundCall) {
 		m.release() // the attempt was lost with the modem, and does not count
 	case resumed:
 		wasConnected := !s.ConnectedAt.IsZero()
-		s.ConnectedAt, s.Callback = time.Time{}, false
+		s.disconnect()
 		if s.Owed && wasConnected {
 			m.dropped()
 		}
@@ -122,7 +152,7 @@ func (m *Machine) adoptStray() {
 			m.takeSubject(m.addRecord(m.buildMSD(trigger{}), OnRequest))
 			m.session = Session{}
 		}
-		m.session.Callback = true
+		m.session.Callback, m.session.Found = true, true
 	}
 	m.report(StepResumed, "the modem holds an emergency call")
 	m.adopt()

@@ -3,6 +3,8 @@ package core
 import (
 	"testing"
 	"time"
+
+	"github.com/eravd/eravd/pkg/msd"
 )
 
 func TestRestart(t *testing.T) {
@@ -17,6 +19,16 @@ func TestRestart(t *testing.T) {
 		story("while talking: voice opens at once", talking, live, answered, wantVoice(true), wantPushes(true, false), undisturbed),
 		story("a call that the modem does not name as an emergency is ours all the same",
 			talking, finds(OtherCallFound), answered, undisturbed),
+		story("a caller that the emergency was replacing is not taken for it",
+			afterCall, rungBack, answered, crash, finds(OtherCallFound), wantCount[AdoptCall](0), wantCount[Dial](3)),
+		story("nor is a test call",
+			registered, aux, sos, answered, crash, event(ModemLost{}), event(ModemReady{Call: OtherCallFound}), registered,
+			wantCount[AdoptCall](0), wantDials(TestCall, AutomaticECall, AutomaticECall)),
+		story("the MSD keeps the place of the crash, not an older stored one",
+			fixAt(55, 37), wait(14*time.Minute), fixAt(55.2, 37), connected, started,
+			func(u *unit) { u.state.LastPlace = &Place{55, 37} }, gone, wait(second), answered, wantPosition(msd.PositionOf(55.2, 37), false)),
+		story("and so does a later call",
+			fixAt(55, 37), wait(14*time.Minute), fixAt(55.2, 37), afterCall, gone, sos, answered, wantPosition(msd.PositionOf(55.2, 37), false)),
 		story("CCFT runs on", talking, wait(30*time.Minute), live, answered, wait(time.Hour), wantTimes[HangUp](time.Hour)),
 		story("a call that died with the daemon is redialled",
 			talking, wait(30*time.Minute), gone, wait(second), wantDials(AutomaticECall, AutomaticECall)),
@@ -33,6 +45,8 @@ func TestRestart(t *testing.T) {
 			crash, restart(72*time.Hour), event(ModemReady{}), registered, wait(second), smsSent, wantDials(), wantNetwork(false)),
 		story("a power cut of unknown length: it dials if the MSD is not delivered",
 			connected, reboot(time.Minute, true), event(ModemReady{}), registered, wait(second), wantCount[Dial](2)),
+		story("or if nobody has spoken yet",
+			registered, crash, busy, smsSent, reboot(time.Minute, true), event(ModemReady{}), registered, wantCount[Dial](2)).given(noInband),
 		story("and otherwise waits for a call-back",
 			talking, reboot(time.Minute, true), event(ModemReady{}), registered, wait(time.Minute), wantCount[Dial](1),
 			rungBack, wantCount[Answer](1)),

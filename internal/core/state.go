@@ -61,7 +61,10 @@ func (m *Machine) rememberPlace() {
 
 func (m *Machine) fixed(f Fix) {
 	m.track.add(f, m.now.Steady, m.settings.FixMaxAge)
-	m.clock.set(f, m.now.Steady)
+	hadTime := !m.clock.utc.IsZero()
+	if m.clock.set(f, m.now.Steady); !hadTime && !m.clock.utc.IsZero() {
+		m.catchUp()
+	}
 	m.logTrack(f)
 	// Not in a call, whose record the disk has to write first.
 	if m.now.Steady.Sub(m.placeSavedAt) >= placeInterval && !m.inEmergency() {

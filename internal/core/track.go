@@ -95,6 +95,9 @@ func (t *track) steer(f Fix, now time.Time) {
 	}
 }
 
+// remembered reports whether the only position is the one from the store.
+func (t *track) remembered() bool { return t.count > 0 && t.points[0].seenAt.IsZero() }
+
 func (t *track) movedWithin(d time.Duration, now time.Time) bool {
 	return !t.movedAt.IsZero() && now.Sub(t.movedAt) < d
 }

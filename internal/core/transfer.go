@@ -33,6 +33,7 @@ type transfer struct {
 	offer     offer
 	// carried is the record whose MSD went out last; nil if that is in doubt.
 	carried *record
+	began   bool
 }
 
 // unanswered reports whether the PSAP has yet to acknowledge a transfer.
@@ -51,8 +52,12 @@ type offer struct {
 // renewOffer makes the next MSD the offer, and reports whether its bytes changed.
 func (m *Machine) renewOffer() bool {
 	o := &m.call.transfer.offer
-	if o.record != nil && o.record != m.subject && m.call.connected {
+	switch {
+	case o.record == nil || o.record == m.subject:
+	case m.call.connected:
 		o.doubtUntil = m.after(moduleGrace)
+	default: // a module takes nothing while it dials, and may start before it has
+		o.doubtUntil = m.session.DialUntil.Add(m.settings.Timers.TransferLimit)
 	}
 	id := nextMessageID(m.session.MessageID)
 	wire := m.currentMSD(id)
@@ -160,10 +165,14 @@ func (m *Machine) transferStep(e Transfer) {
 	case TransferAppAck, TransferClearDown:
 		m.assumeStarted()
 		m.acknowledged(c)
-		if e.Step == TransferClearDown {
-			m.clear("the PSAP sent a clear-down")
-		} else {
+		switch {
+		case e.Step == TransferAppAck:
 			m.openVoiceAfter(0)
+		case m.missedCrash(c):
+			m.hangUp()
+			m.dropped()
+		default:
+			m.clear("the PSAP sent a clear-down")
 		}
 	case TransferFailed:
 		if t.stage != resting || !c.connected {
@@ -176,7 +185,7 @@ func (m *Machine) transferStep(e Transfer) {
 
 // assumeStarted covers a module that reports only the acknowledgement.
 func (m *Machine) assumeStarted() {
-	if t := m.call.transfer; t.stage == prompting || t.stage == resting && t.carried == nil {
+	if t := m.call.transfer; t.stage == prompting || t.stage == resting && !t.began {
 		m.transferStarted()
 	}
 }
@@ -188,7 +197,7 @@ func (m *Machine) transferStarted() {
 		return // a restart does not wind up T7
 	}
 	t.stage, t.failAt, t.voiceAt = sending, m.after(m.settings.Timers.TransferLimit), time.Time{}
-	t.carried, t.announced = nil, false
+	t.carried, t.began, t.announced = nil, true, false
 	if !m.now.Steady.Before(t.offer.doubtUntil) {
 		t.carried = t.offer.record
 	}
@@ -208,6 +217,9 @@ func (m *Machine) transferStarted() {
 func (m *Machine) acknowledged(c *call) {
 	c.transfer.stage, c.transfer.failAt = resting, time.Time{}
 	m.delivered(c.transfer.carried, DeliveredInband)
+	if c.transfer.carried == nil {
+		m.fallBackToSMS(m.subject, 0)
+	}
 	if c.transfer.carried == m.subject && (c == m.call || !m.settings.Profile.PushOnEveryRedial) {
 		m.session.Push = false
 	}
@@ -237,7 +249,9 @@ func (m *Machine) lateTransferStep(e Transfer) {
 func (m *Machine) transferFailed(why string) {
 	t := &m.call.transfer
 	t.stage, t.failAt = resting, time.Time{}
-	m.session.Push = false
+	if t.offer.record == nil || t.offer.record == m.subject {
+		m.session.Push = false
+	}
 	m.report(StepMSDFailed, why)
 	m.leaveOlderToSMS()
 	m.fallBackToSMS(m.subject, 0)

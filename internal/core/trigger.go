@@ -79,8 +79,8 @@ func (m *Machine) sosConfirmed() {
 		m.testSOS()
 	case m.outOfService() != "":
 		m.ignore(t, m.outOfService())
-	case m.call.isConnected() && m.call.voice && m.settings.Profile.DTMF:
-		m.sendDTMF()
+	case m.call.isConnected() && m.call.voice:
+		m.sosInSpeech()
 	case m.inEmergency():
 		m.ignore(t, "a call is under way")
 	case m.settings.Installation == FactoryFit && !m.ignitionOnWithin(0) && !m.inWindow():
@@ -105,8 +105,11 @@ func (m *Machine) begin(t trigger) {
 	m.report(StepTriggered, t.String())
 	m.endTest("an emergency comes first")
 	m.endDownload("is abandoned: an emergency comes first") // 7.8.11
-	if m.call != nil && m.session.Callback {
+	if m.call != nil && m.session.Callback && !m.session.Found {
 		m.hangUp() // anyone may have rung; the emergency service has to be called
+	}
+	if !m.session.Owed {
+		m.dialling = dialling{}
 	}
 	m.takeSubject(m.addRecord(m.buildMSD(t), Pending))
 	if t.automatic && !t.commanded {
@@ -114,6 +117,7 @@ func (m *Machine) begin(t trigger) {
 	}
 	s := &m.session
 	s.Owed, s.Automatic, s.Push, s.MessageID = true, t.automatic, true, 0
+	s.Callback, s.Found = false, false
 	s.Cancellable = !t.automatic && !t.commanded
 	m.commands.callBy = time.Time{}
 	if !t.commanded {
@@ -125,9 +129,9 @@ func (m *Machine) begin(t trigger) {
 		return
 	}
 	m.leaveOlderToSMS()
-	s.Drops, s.Callback, s.ConnectedAt = 0, false, time.Time{}
+	s.Drops, s.ConnectedAt = 0, time.Time{}
 	m.grantBudget()
-	m.dialling = dialling{storedBy: m.after(storeWait)}
+	m.dialling = dialling{storedBy: m.after(storeWait), searchUntil: m.dialling.searchUntil, plain: m.dialling.plain}
 	m.prompt(PromptDialling) // 7.5.3.5
 }
 
@@ -155,6 +159,7 @@ func (m *Machine) recordSaved(e RecordSaved) {
 		return
 	}
 	m.dialling.storedBy = time.Time{}
+	m.rememberPlace() // only now, for the MSD has the disk first
 	if !e.Failed {
 		m.report(StepMSDStored, "")
 	}

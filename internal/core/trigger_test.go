@@ -103,6 +103,11 @@ func TestSecondCrash(t *testing.T) {
 			wantStored(DeliveredBySMS, DeliveredBySMS)),
 		story("a request that crosses the new MSD does not strike it from the outbox",
 			talking, crash, started, appAck, wantStored(DeliveredInband, Pending)),
+		story("nor does its clear-down", talking, crash, started, appAck, wait(3*second), clearDown, wantStored(DeliveredInband, Pending)),
+		story("a module that may have sent the earlier MSD is not believed",
+			registered, sos, wait(second), crash, answered, transferred, smsSent, smsSent, wantStored(DeliveredBySMS, DeliveredBySMS)).given(byModule),
+		story("during an emergency call that was found: it stays",
+			event(ModemReady{Call: EmergencyCallFound}), answered, crash, wantCount[HangUp](0), drop, wait(6*second), wantDials(AutomaticECall)),
 		story("during an incoming call: the emergency service is called",
 			afterCall, rungBack, answered, crash, wantCount[HangUp](1), wantDials(AutomaticECall, AutomaticECall)),
 	)

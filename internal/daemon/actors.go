@@ -30,6 +30,7 @@ type actors struct {
 	modbus *modbus.Actor
 	modem  *modem.Modem
 	bus    *bus.Actor
+	motion *motion.Actor
 	gnss   *gnss.Actor
 	power  *power.Actor
 	image  *image.Actor
@@ -68,7 +69,8 @@ func (d *daemon) hire(c config.Config) (services []service) {
 		add("modem", core.FaultModem, vitalBackoff, d.modem.Run)
 	}
 	if devices.Sensor != nil {
-		add("sensor", core.FaultCrashSensor, vitalBackoff, motion.New(c.Motion, devices.Sensor, emit, log.Named("sensor")).Run)
+		d.motion = motion.New(c.Motion, devices.Sensor, emit, log.Named("sensor"))
+		add("sensor", core.FaultCrashSensor, vitalBackoff, d.motion.Run)
 	}
 	if devices.GNSS != nil {
 		d.gnss = gnss.New(c.GNSS, devices.GNSS, emit, log.Named("gnss"))
@@ -138,6 +140,9 @@ func (d *daemon) perform(action core.Action) {
 			d.modem.SelfTest()
 		}
 	case core.SetPower:
+		if d.motion != nil {
+			d.motion.Do(a)
+		}
 		if d.gnss != nil {
 			d.gnss.Do(a)
 		}

@@ -15,9 +15,13 @@ import (
 	"github.com/eravd/eravd/internal/store"
 )
 
-// stopLimit is how long the actors get to finish. One stuck in the kernel is
-// left behind.
-const stopLimit = 3 * time.Second
+const (
+	// stopLimit is how long the actors get to finish. One stuck in the kernel is
+	// left behind.
+	stopLimit = 3 * time.Second
+	// longestSleep makes up for Go's timers, which stand still in a suspend.
+	longestSleep = 5 * time.Second
+)
 
 // Options is what a daemon starts from.
 type Options struct {
@@ -50,6 +54,35 @@ type daemon struct {
 
 // Run is the unit until ctx ends. It leaves a call up, for the next daemon.
 func Run(ctx context.Context, o Options) {
+	if o.Stored.Err != nil {
+		// The unit works from memory until the disk answers, and then, at the first
+		// moment with no call, starts over with what the disk holds.
+		if run(ctx, o, awaitDisk(ctx, o.Devices.Disk)); ctx.Err() != nil {
+			return
+		}
+		o.Stored = store.Load(o.Devices.Disk, store.LoadLimit)
+	}
+	run(ctx, o, nil)
+}
+
+// awaitDisk returns a channel that is closed once the disk can be read.
+func awaitDisk(ctx context.Context, disk store.Disk) <-chan struct{} {
+	readable := make(chan struct{})
+	go func() {
+		for !store.Readable(disk) {
+			select {
+			case <-time.After(otherBackoff):
+			case <-ctx.Done():
+				return
+			}
+		}
+		close(readable)
+	}()
+	return readable
+}
+
+// run returns when ctx ends or, once startOver is closed, the unit is at rest.
+func run(ctx context.Context, o Options, startOver <-chan struct{}) {
 	d := &daemon{Options: o, callLog: discreet(o.Log, o.Config.Rules.Profile)}
 	started := o.Devices.Boot()
 	steady, lostTime := o.Stored.Resume(time.Now(), started)
@@ -75,23 +108,27 @@ func Run(ctx context.Context, o Options) {
 	if o.Ready != nil {
 		running.Go(o.Ready)
 	}
-	d.loop(ctx)
+	d.loop(ctx, startOver)
 	stopActors()
 	waitAtMost(&running, stopLimit)
 }
 
 // loop runs core. It waits for nothing but events and time.
-func (d *daemon) loop(ctx context.Context) {
+func (d *daemon) loop(ctx context.Context, startOver <-chan struct{}) {
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	var events []timedEvent
+	leaving := false
 	for {
 		events = d.inbox.take(events)
 		for _, e := range events {
 			d.step(e)
 		}
+		if leaving && d.shown.Mode != core.ModeEmergency && d.shown.Mode != core.ModeTest {
+			return
+		}
 		if deadline, ok := d.machine.Deadline(); ok {
-			timer.Reset(deadline.Sub(d.now().Steady))
+			timer.Reset(min(deadline.Sub(d.now().Steady), longestSleep))
 		} else {
 			timer.Stop()
 		}
@@ -99,6 +136,8 @@ func (d *daemon) loop(ctx context.Context) {
 		case <-d.inbox.wake:
 		case <-timer.C:
 			d.inbox.put(core.Tick{})
+		case <-startOver:
+			leaving, startOver = true, nil
 		case <-ctx.Done():
 			return
 		}

@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"context"
+	"fmt"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -9,6 +11,7 @@ import (
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/lab/psap"
 	"github.com/eravd/eravd/internal/lab/world"
+	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/pins"
 	"github.com/eravd/eravd/internal/store"
 	"github.com/eravd/eravd/pkg/msd"
@@ -97,8 +100,8 @@ func TestCrashDataIsStored(t *testing.T) {
 		time.Sleep(time.Minute)
 		s.wantStored(core.DeliveredInband)
 		sets := store.Load(s.disk, time.Second).CrashData
-		if len(sets) != 1 || len(sets[0].Track) < 71 {
-			s.t.Fatalf("%d sets: %+v", len(sets), sets)
+		if len(sets) != 1 || len(sets[0].Track) < 71 || len(sets[0].Profile) < 700+250 {
+			s.t.Fatalf("%d sets: %.300v", len(sets), fmt.Sprint(sets))
 		}
 	})
 }
@@ -108,6 +111,7 @@ func TestSuspendCountsAsTime(t *testing.T) {
 		var suspended atomic.Int64
 		s.change = func(d *Devices) {
 			awake := d.Boot
+			d.GNSS = nil // so that no event wakes the loop
 			d.Boot = func() store.Boot {
 				return store.Boot{ID: "sim", Uptime: awake().Uptime + time.Duration(suspended.Load())}
 			}
@@ -117,8 +121,30 @@ func TestSuspendCountsAsTime(t *testing.T) {
 		time.Sleep(15 * time.Second)
 		s.hangUp()
 		s.wantStored(core.DeliveredInband)
+		time.Sleep(time.Minute)
 		suspended.Store(int64(14 * time.Hour))
-		time.Sleep(2 * time.Second)
+		time.Sleep(6 * time.Second)
 		s.wantStored()
+	})
+}
+
+func TestParkedSensorIsReleased(t *testing.T) {
+	simulate(t, world.Options{Settings: world.Settings{"unit.installation": `"factory-fit"`}}, func(s *sim) {
+		var opened atomic.Int32
+		s.change = func(d *Devices) {
+			d.Sensor = func(ctx context.Context) (motion.Sensor, error) {
+				opened.Add(1)
+				return s.sensor.Open(ctx)
+			}
+		}
+		s.start()
+		for _, on := range []bool{false, true} {
+			s.Board.Set(pins.Ignition, on)
+			time.Sleep(time.Minute)
+		}
+		s.crash()
+		if s.awaitMSD(10*time.Second, 1); opened.Load() != 2 {
+			s.t.Errorf("the sensor was opened %d times", opened.Load())
+		}
 	})
 }

@@ -260,3 +260,28 @@ func TestUnconfiguredUnitNeverDials(t *testing.T) {
 		}
 	})
 }
+
+// lateDisk cannot be listed until a given time, as before its mount.
+type lateDisk struct {
+	store.Disk
+	from time.Time
+}
+
+func (d lateDisk) List() ([]string, error) {
+	time.Sleep(time.Until(d.from))
+	return d.Disk.List()
+}
+
+func TestDiskThatComesLateIsStillRead(t *testing.T) {
+	simulate(t, world.Options{}, func(s *sim) {
+		s.change = func(d *Devices) { d.Modem = nil }
+		s.start()
+		s.crash()
+		s.stop()
+		s.change, s.disk.Disk = nil, lateDisk{s.disk.Disk, time.Now().Add(20 * time.Second)}
+		s.start()
+		s.awaitMSD(time.Minute, 1)
+		time.Sleep(10 * time.Second)
+		s.wantStored(core.DeliveredInband)
+	})
+}

@@ -33,18 +33,12 @@ func (s *session) loadMSD(c *call, templates []string, msd []byte, push bool) {
 	if push {
 		templates = slices.Concat(templates, s.dialect.PushMSD)
 	}
-	s.queueLoad(c, templates, msd, push, func() {
-		c.transfer.unloaded = true
-		if c.connected {
-			s.reportTransfer(c, core.TransferFailed)
-		}
-	})
+	s.queueLoad(c, templates, msd, push)
 }
 
-// updateMSD leaves the module its old MSD if it refuses the new one.
 func (s *session) updateMSD(a core.LoadMSD) {
 	if c := s.current(a.Call); c != nil && s.cfg.Sender == moduleSends {
-		s.queueLoad(c, s.updateCommands(), a.MSD, false, func() {})
+		s.queueLoad(c, s.updateCommands(), a.MSD, false)
 	}
 }
 
@@ -55,7 +49,15 @@ func (s *session) updateCommands() []string {
 	return s.dialect.LoadMSD
 }
 
-func (s *session) queueLoad(c *call, templates []string, msd []byte, push bool, failed func()) {
+// queueLoad leaves the module its old MSD if it refuses the new one. That may be
+// another emergency's, so its acknowledgement is then withheld.
+func (s *session) queueLoad(c *call, templates []string, msd []byte, push bool) {
+	failed := func() {
+		c.transfer.unloaded = true
+		if c.connected {
+			s.reportTransfer(c, core.TransferFailed)
+		}
+	}
 	if len(msd) == 0 || len(msd) > maxMSDSize {
 		failed()
 		return

@@ -111,3 +111,18 @@ func TestModulesOwnRedialIsEnded(t *testing.T) {
 		never[core.CallEnded](r, time.Minute)
 	})
 }
+
+func TestAckAfterARefusedUpdateIsWithheld(t *testing.T) {
+	simulate(t, telitModule, func(r *rig) {
+		r.online()
+		r.connect(1)
+		r.override("AT#MSDSEND", "ERROR")
+		r.Do(core.LoadMSD{Call: 1, MSD: []byte{0xAB}})
+		time.Sleep(3 * time.Second)
+		r.require(r.loads([]byte{0xAB}) == 0, "it was loaded after all")
+		r.inject("#ECALLEV:2,0") // acknowledges the old MSD
+		if e := next[core.Transfer](r, time.Second, nil); e.Step == core.TransferAppAck {
+			t.Errorf("core is told %v, and nothing of the refusal", e.Step)
+		}
+	})
+}

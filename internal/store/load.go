@@ -19,6 +19,8 @@ const (
 	configName     = "last-good-config"
 	parametersName = "remote-parameters"
 	damagedSuffix  = ".damaged"
+	// LoadLimit is how long a stuck disk may delay the start.
+	LoadLimit = 3 * time.Second
 	// maxDamaged bounds the files kept for examination.
 	maxDamaged = 20
 )
@@ -73,6 +75,16 @@ func Load(disk Disk, limit time.Duration) Contents {
 	case <-timer.C:
 		return Contents{Err: fmt.Errorf("the disk did not answer within %v", limit)}
 	}
+}
+
+// Readable reports whether the disk lists its files and answers for each. It
+// changes nothing, and may take any time.
+func Readable(disk Disk) bool {
+	names, err := disk.List()
+	for _, name := range names {
+		_, _ = disk.Read(name) // a file that fails is for Load to set aside
+	}
+	return err == nil
 }
 
 func load(disk Disk) Contents {
@@ -161,6 +173,9 @@ func (c *Contents) readRecord(disk Disk, name string, id core.RecordID) error {
 
 func readInto[T any](c *Contents, disk Disk, name string, content *T) error {
 	file, err := disk.Read(name)
+	if err != nil {
+		file, err = disk.Read(name) // flash often gives the second time what it failed the first
+	}
 	if err != nil {
 		return err
 	}

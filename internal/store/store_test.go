@@ -30,7 +30,7 @@ func fullRecord(id core.RecordID) core.Record {
 		ID: id, Began: noon, MSD: []byte{1, 0x5c, 0, 0xff}, Delivery: core.Pending, SendAt: noon.Add(time.Hour), SMSFailures: 2, HasCrashData: true,
 		Session: &core.Session{
 			Owed: true, Automatic: true, Cancellable: true, Push: true, MessageID: 3,
-			DialUntil: noon.Add(5 * time.Minute), AttemptsLeft: 9, Drops: 1, ConnectedAt: noon.Add(time.Second), Callback: true,
+			DialUntil: noon.Add(5 * time.Minute), AttemptsLeft: 9, Drops: 1, ConnectedAt: noon.Add(time.Second), Callback: true, Found: true,
 			AnswerUntil: noon.Add(20 * time.Minute), RegisteredUntil: noon.Add(2 * time.Hour), Obeyed: []uint64{1<<64 - 1},
 		},
 	}
