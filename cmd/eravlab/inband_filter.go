@@ -8,9 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/eravd/eravd/internal/cli"
+	"github.com/eravd/eravd/internal/lab/hextext"
 	"github.com/eravd/eravd/pkg/inband"
 )
 
@@ -24,10 +24,9 @@ func (c *inbandIVSCommand) Run(ctx context.Context, parent *inbandCommand, strea
 	if err != nil {
 		return err
 	}
-	digits := strings.NewReplacer("0x", "", ":", "", ",", "", "-", "").Replace(strings.ToLower(c.MSD))
-	msd, err := hex.DecodeString(strings.Join(strings.Fields(digits), ""))
+	msd, err := hextext.Parse(c.MSD)
 	if err != nil {
-		return fmt.Errorf("--msd: must be pairs of hex digits: %w", err)
+		return fmt.Errorf("--msd: %w", err)
 	}
 	ivs := inband.NewIVS(tables)
 	if err := ivs.SetMSD(msd); err != nil {

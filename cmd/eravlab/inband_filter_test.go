@@ -86,7 +86,7 @@ func TestInbandRefusesBadArguments(t *testing.T) {
 		args, want string
 		status     int
 	}{
-		{"ivs --msd 0g", "pairs of hex digits", cli.StatusFailure},
+		{"ivs --msd 0g", "'g'", cli.StatusFailure},
 		{"ivs --msd 012", "odd length", cli.StatusFailure},
 		{"ivs --msd " + strings.Repeat("00", 141), "141 bytes", cli.StatusFailure},
 		{"ivs --msd 01 --tables absent.json", "absent.json", cli.StatusFailure},

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -30,6 +32,16 @@ func TestWrongUsageIsOneLineAndStatus2(t *testing.T) {
 
 func TestHelpSucceeds(t *testing.T) {
 	if got := eravlab(t, "", "--help"); got.status != cli.StatusOK || !strings.Contains(got.stdout, "Usage") {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestFileNameInWindows1251(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "\xf3\xe4\xe0\xf0.csv")
+	if err := os.WriteFile(path, []byte("t_s,ax_g,ay_g,az_g\n0,0,0,0\n0.01,0,0,0\n0.02,0,0,0\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if got := eravlab(t, "", "crash", path); got.status != cli.StatusOK {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"reflect"
 	"strconv"
 	"strings"
 	"syscall"
@@ -70,6 +71,7 @@ func (p Program) Run(ctx context.Context, args []string, streams *Streams) int {
 		kong.Writers(streams.Out, streams.Err),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.Exit(func(int) { finished = true }),
+		kong.KindMapper(reflect.String, kong.MapperFunc(verbatim)),
 		kong.Bind(streams), kong.BindTo(ctx, (*context.Context)(nil)))
 	command, err := parser.Parse(args)
 	if finished {
@@ -88,6 +90,16 @@ func (p Program) Run(ctx context.Context, args []string, streams *Streams) int {
 		fmt.Fprintf(streams.Err, "%s: %s\n", p.Name, Printable(line))
 	}
 	return StatusFailure
+}
+
+// verbatim takes a string as it is. Kong's own way mends bytes that are not
+// UTF-8, and so loses a file with a name in Windows-1251.
+func verbatim(ctx *kong.DecodeContext, target reflect.Value) error {
+	token, err := ctx.Scan.PopValue("string")
+	if err == nil {
+		target.SetString(token.String())
+	}
+	return err
 }
 
 // Printable escapes what a terminal would not show as plain text.

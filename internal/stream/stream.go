@@ -78,12 +78,29 @@ func (a Address) Opener(baud int) Opener {
 }
 
 func openTTY(path string, baud int) (io.ReadWriteCloser, error) {
-	// The port is exclusive once open, so this comes first; and it stays open
-	// meanwhile, so that the tty keeps its settings and sees no last close.
+	// The port is exclusive once open, so this comes first.
 	tty, err := keepDTROnClose(path)
 	if err != nil {
 		return nil, err
 	}
-	defer tty.Close()
-	return serial.Open(path, &serial.Mode{BaudRate: baud})
+	port, err := serial.Open(path, &serial.Mode{BaudRate: baud})
+	if err != nil {
+		tty.Close()
+		return nil, err
+	}
+	return polledPort{port, tty}, nil
+}
+
+// polledPort reads through Go's poller. The library waits in select(2), which
+// keeps the runtime's monitor thread spinning for 10 ms after each read.
+type polledPort struct {
+	serial.Port
+	tty io.ReadCloser
+}
+
+func (p polledPort) Read(b []byte) (int, error) { return p.tty.Read(b) }
+
+func (p polledPort) Close() error {
+	p.tty.Close()
+	return p.Port.Close()
 }

@@ -10,7 +10,7 @@ import (
 
 // keepDTROnClose opens a tty and clears its HUPCL flag. Otherwise the daemon's
 // death would drop DTR, at which a modem may end the call.
-func keepDTROnClose(path string) (io.Closer, error) {
+func keepDTROnClose(path string) (io.ReadCloser, error) {
 	fd, err := unix.Open(path, unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return nil, err

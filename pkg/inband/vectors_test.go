@@ -74,6 +74,7 @@ func eachRecording(t *testing.T, match func(vector) bool, test func(*testing.T, 
 	}
 }
 
+// as far as the provisional tables allow.
 func TestVectorsTransmittersMatch(t *testing.T) {
 	tables := ProvisionalTables()
 	eachRecording(t, func(v vector) bool { return v.Channel == "none" }, func(t *testing.T, v vector, want []Frame) {
