@@ -18,7 +18,7 @@ import (
 
 type handsfreeCommands struct {
 	Handsfree struct {
-		Process handsfreeProcessCommand `cmd:"" default:"withargs" help:"Take echo and noise out of a microphone's recording. This is the default."`
+		Process handsfreeProcessCommand `cmd:"" default:"withargs" help:"Take echo and noise out of a microphone's recording. The default, as in: handsfree --far F.wav --mic M.wav --out O.wav"`
 		Bench   handsfreeBenchCommand   `cmd:"" help:"Measure the standard's hands-free figures on a modelled cabin."`
 	} `cmd:"" help:"Run the daemon's hands-free processing offline."`
 }

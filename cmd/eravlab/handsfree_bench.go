@@ -17,7 +17,7 @@ type handsfreeBenchCommand struct {
 	JSON     bool          `help:"Print the figures as a JSON list."`
 	Wideband bool          `help:"Work at 16 kHz, not 8."`
 	Buffer   time.Duration `placeholder:"120ms" help:"The sound card's delay, which the canceller is not told; up to 480ms."`
-	Drift    float64       `placeholder:"PPM" help:"How much faster the microphone's clock is than the loudspeaker's; up to 500 either way."`
+	Drift    float64       `placeholder:"PPM" help:"How much faster the microphone's clock is than the loudspeaker's; up to 500 either way, as in --drift=-100."`
 	Cabin    uint64        `default:"1" help:"Which of the model's echo paths to take."`
 	Endure   time.Duration `placeholder:"10m" help:"Instead hold one call this long, up to 1h, and print its worst TCLw, duplex figures and delay."`
 	voiceFlags

@@ -22,8 +22,13 @@ type cabin struct {
 	microphoneTrim, speakerTrim trimmer
 	surplus                     int   // frames that the loudspeaker is to go without
 	missing                     int   // frames in a row that the microphone has not given
+	lead                        int   // frames played, less frames heard
 	breaks                      int64 // in either stream, so far
 }
+
+// maxLead is more than jitter makes. A socket would take any lead without
+// complaint, until the echo came too late to be found.
+const maxLead = spareFrames + 1
 
 func (c *cabin) setUp(config handsfree.Config) error {
 	voice, err := handsfree.New(config, inband.SampleRate)
@@ -47,30 +52,40 @@ func (c *cabin) exchange(speaker, microphone *frame) {
 	if breaks := c.xruns.Load() + c.opens.Load(); breaks != c.breaks || c.in.full() {
 		c.breaks = breaks
 		c.in.drop(len(c.in) - spareFrames) // a backlog would put the echo out of reach
-		c.voice.Realign()
-	}
-	if c.surplus = max(c.surplus-1, c.speakerTrim.excess(c.out)); c.surplus == 0 {
-		c.play(speaker)
+		c.realign()
 	}
 	late := c.microphoneTrim.excess(c.in)
+	c.surplus = max(c.surplus-1, c.speakerTrim.excess(c.out))
+	if c.lead > maxLead && c.microphoneTrim.seen == 0 { // the card runs slow, so its playback fills up
+		c.surplus = max(c.surplus, 1)
+	}
+	if c.surplus == 0 {
+		c.play(speaker)
+	}
 	if late == 1 { // the card runs fast, so its playback would run dry
 		*speaker = frame{}
 		c.play(speaker)
 	}
 	for range late + 1 {
 		if c.missing++; c.in.take(microphone) {
-			c.missing = 0
+			c.missing, c.lead = 0, c.lead-1
 			c.voice.Send(microphone[:])
 		}
 	}
 	if late > 1 || c.missing > 1 || c.out.full() { // more than drift, though a stream reports no xrun
-		c.voice.Realign()
+		c.realign()
 	}
+}
+
+func (c *cabin) realign() {
+	c.lead = 0
+	c.voice.Realign()
 }
 
 func (c *cabin) play(f *frame) {
 	c.voice.Receive(f[:])
 	c.send(f)
+	c.lead++
 }
 
 // checkMicrophone listens for a second, if the port records, and closes it.

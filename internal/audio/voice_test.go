@@ -64,7 +64,6 @@ func (c *car) tickCard() {
 	if c.playing = waiting >= 3 || c.playing && waiting > 0; c.playing {
 		speaker = c.cabin.take()
 	}
-	c.cabin.with(func() { c.cabin.deaf = waiting > 6 })
 	c.room.Hear(speaker[:], microphone[:])
 	if c.played = append(c.played, speaker[:]...); !c.cardPaused {
 		c.cabin.give(encode(&microphone))
@@ -156,7 +155,7 @@ func TestEchoStaysCancelledAsClocksDrift(t *testing.T) {
 	// The wild clocks make the queues drop and add frames even in a short call.
 	for name, tt := range map[string]struct{ card, microphone float64 }{
 		"fast card": {100, 0}, "slow card": {-100, 0}, "two cards": {100, 100},
-		"wildly fast card": {6000, 0}, "wildly slow card": {-6000, 0},
+		"wildly fast card": {6000, 0}, "wildly slow card": {-12000, 0},
 	} {
 		t.Run(name, func(t *testing.T) {
 			inCar(t, tt.card, tt.microphone, func(c *car) {
