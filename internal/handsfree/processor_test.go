@@ -146,6 +146,29 @@ func TestEchoIsFoundAtAnyDelay(t *testing.T) {
 	}
 }
 
+func TestTheFirstWordsAfterALongHumLeaveNoEcho(t *testing.T) {
+	cabin := acoustics.Saloon(rate)
+	cabin.Buffer, cabin.RoadNoise = 200*time.Millisecond, -35
+	p, room := newProcessor(t, fixedGain(), rate), acoustics.NewRoom(cabin)
+	before := acoustics.Level(converse(p, room, acoustics.Tone(rate, 100, -50, 6), nil)[4*rate:])
+	if during := acoustics.Level(converse(p, room, acoustics.Voice(rate, 1, -22, 1), nil)); during > before+3 {
+		t.Errorf("%.0f dBov are sent, over noise of %.0f", during, before)
+	}
+}
+
+func TestACabinWithNoEchoBecomesFullDuplex(t *testing.T) {
+	for _, farLevel := range []float64{-22, -45} {
+		cabin := acoustics.Saloon(rate)
+		cabin.Coupling = -90
+		near := acoustics.Voice(rate, 2, -30, 10)
+		sent := converse(newProcessor(t, fixedGain(), rate), acoustics.NewRoom(cabin), acoustics.Voice(rate, 1, farLevel, 10), near)
+		sent = sent[fixedGain().SendDelay(rate):]
+		if loss := acoustics.SpeechLoss(near[5*rate:len(sent)], sent[5*rate:], rate); loss > 1 {
+			t.Errorf("with the far end at %g dBov, the occupant loses %.1f dB", farLevel, loss)
+		}
+	}
+}
+
 func TestALongCryIsNotTakenForNoise(t *testing.T) {
 	cabin := acoustics.Saloon(rate)
 	cabin.RoadNoise = -45

@@ -11,7 +11,9 @@ const (
 	searchBins = 96
 	// audible is the mean square of the faintest far end whose echo is sought.
 	audible = 30 * 30
-	// doubtBlocks of far-end sound without an echo show that there is none.
+	// speech is louder than the hum of a call centre, whose echo the road may hide.
+	speech = 300 * 300
+	// doubtBlocks of far-end speech without an echo show that there is none.
 	doubtBlocks = 150
 	// loudest is the highest ratio of an echo's power to the loudspeaker's.
 	loudest = 4
@@ -33,7 +35,7 @@ type finder struct {
 
 	candidate int
 	evidence  float32
-	doubtful  int // blocks of far-end sound for which the echo may be anywhere
+	doubtful  int // blocks of far-end speech for which the echo may be anywhere
 
 	whole, heard       kernel.Spectrum
 	taper, correlation []float32
@@ -106,7 +108,9 @@ func (f *finder) remember(samples []float32) {
 		return
 	}
 	f.silent = 0
-	f.doubtful = max(0, f.doubtful-1)
+	if p.energy > speech*float32(f.block) {
+		f.doubtful = max(0, f.doubtful-1)
+	}
 	f.transform.Forward(f.whole, samples, 0)
 	f.whole.Power(p.power)
 	f.whiten(p.white)
