@@ -55,6 +55,9 @@ var hostile = map[string]func(r *rand.Rand, i int) int16{
 }
 
 func TestSpeechReturnsAfterHostileSound(t *testing.T) {
+	if testing.Short() {
+		t.Skip("minutes of sound")
+	}
 	far, near := acoustics.Voice(rate, 1, -22, 4), acoustics.Voice(rate, 2, -22, 2)
 	for farName, farSound := range hostile {
 		for nearName, nearSound := range hostile {
@@ -135,6 +138,9 @@ func TestALoopWithGainDoesNotHowl(t *testing.T) {
 }
 
 func TestEchoIsFoundAtAnyDelay(t *testing.T) {
+	if testing.Short() {
+		t.Skip("minutes of sound")
+	}
 	for i := range 40 {
 		cabin := acoustics.Saloon(rate)
 		cabin.Seed, cabin.Buffer, cabin.Coupling = uint64(i), time.Duration(i)*12500*time.Microsecond, float64(i%3*10-14)

@@ -35,6 +35,9 @@ func expectMet(t *testing.T, figures []Figure, err error) {
 }
 
 func TestEveryFigureIsMet(t *testing.T) {
+	if testing.Short() {
+		t.Skip("minutes of sound")
+	}
 	for name, cabin := range map[string]Cabin{
 		"narrowband": Saloon(handsfree.Narrowband), "wideband": Saloon(handsfree.Wideband), "buffer and drift": board(100),
 	} {

@@ -79,6 +79,9 @@ func TestOutsideScenesAgainstSpeexDSP(t *testing.T) {
 }
 
 func TestOwnScenesAgainstSpeexDSP(t *testing.T) {
+	if testing.Short() {
+		t.Skip("minutes of sound")
+	}
 	for seed, rate := range []int{8000, 8000, 8000, 8000, 8000, 16000} {
 		t.Run(fmt.Sprint(seed, " at ", rate), func(t *testing.T) {
 			seed := uint64(seed) + 300
