@@ -113,8 +113,8 @@ func (u unit) restartQuietly(when string) {
 // awaitSpeech polls, for the cabin adds nothing to the timeline.
 func (u unit) awaitSpeech() {
 	u.tb.Helper()
-	enough, limit := u.Cabin.Heard()+500*time.Millisecond, time.Now().Add(patience)
-	for ; u.Cabin.Heard() < enough; time.Sleep(50 * time.Millisecond) {
+	enough, limit := u.Cabin.Heard().Speech()+500*time.Millisecond, time.Now().Add(patience)
+	for ; u.Cabin.Heard().Speech() < enough; time.Sleep(50 * time.Millisecond) {
 		if time.Now().After(limit) {
 			u.tb.Fatal("the cabin does not hear the operator")
 		}

@@ -2,7 +2,8 @@
 // the line, which is the call's PCM, and connects the line to the cabin.
 //
 // The line's capture is the clock: each frame read is answered with one to the
-// line and one to the loudspeaker. Goroutines of their own wait on the devices.
+// line and one to the loudspeaker. While it gives none, a timer paces the
+// prompts. Goroutines of their own wait on the devices.
 package audio
 
 import (
@@ -27,8 +28,12 @@ type Config struct {
 	ProbeLine bool
 	// Voice is what is done to speech. The modem's signal never passes through it.
 	Voice handsfree.Config
-	// CheckMicrophone has the cabin's probe listen for a dead or stuck microphone.
+	// Prompts returns a prompt's sound at 8 kHz, without waiting.
+	Prompts func(core.Prompt) []int16
+	// CheckMicrophone has a self-test listen for a dead or stuck microphone.
 	CheckMicrophone bool
+	// CheckSpeaker has it play a quiet tone, and listen for that.
+	CheckSpeaker bool
 }
 
 // Actor owns the line and the cabin.
@@ -40,6 +45,9 @@ type Actor struct {
 
 	lineAlarm, cabinAlarm alarm
 	tasks                 sync.WaitGroup
+
+	stage
+	*selfTests
 
 	epoch      time.Time
 	aliveUntil atomic.Int64 // as a time.Duration after epoch
@@ -55,7 +63,8 @@ func New(config Config, line, cabin Device, emit core.Emit, log *zap.Logger) *Ac
 		config: config, line: line, cabin: cabin, emit: emit, log: log,
 		lineAlarm:  alarm{emit: emit, state: core.FaultChanged{Fault: core.FaultLineAudio}},
 		cabinAlarm: alarm{emit: emit, state: core.FaultChanged{Fault: core.FaultCabinAudio}},
-		epoch:      time.Now(), wake: make(chan struct{}, 1),
+		stage:      stage{pacer: newPacer()}, selfTests: newSelfTests(emit),
+		epoch: time.Now(), wake: make(chan struct{}, 1),
 	}
 }
 
@@ -67,10 +76,7 @@ func (a *Actor) Do(action core.AudioAction) {
 		a.actions = nil
 	}
 	a.actions = append(a.actions, action)
-	select {
-	case a.wake <- struct{}{}:
-	default:
-	}
+	a.rouse()
 }
 
 func endsCall(action core.AudioAction) bool {
@@ -99,33 +105,32 @@ func (a *Actor) LineAlive() bool { return time.Since(a.epoch) < time.Duration(a.
 // raises and clears their faults, by itself.
 func (a *Actor) Run(ctx context.Context) error {
 	defer a.tasks.Wait()
+	defer a.releaseCabin()
 	var next core.AudioAction
-	var probeDelay time.Duration
 	for ctx.Err() == nil {
 		if start, ok := next.(core.StartAudio); ok {
 			next = a.serveCall(ctx, start)
-			probeDelay = probePeriodFaulty // a redial may follow
+			a.probesFrom = time.Now().Add(probePeriodFaulty) // a redial may follow
+		} else if a.tendPrompts(ctx, false) {
+			next = a.servePrompts(ctx)
 		} else {
-			next = a.idle(ctx, probeDelay)
+			next = a.idle(ctx, time.Until(a.probesFrom))
 		}
 	}
 	return nil
 }
 
-// idle probes the devices, and returns the action that starts a call.
+// idle probes the devices, and returns the action that starts a call, or nil
+// for prompts or a self-test.
 func (a *Actor) idle(ctx context.Context, probeDelay time.Duration) core.AudioAction {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	results := make(chan probeResult)
+	results, tests := make(chan probeResult), a.testsOrdered.Load()
 	if a.line.configured() && a.config.ProbeLine {
 		a.tasks.Go(func() { keepProbing(ctx, a.line, port.Close, &a.lineAlarm, probeDelay, results) })
 	}
 	if a.cabin.configured() {
-		try := port.Close
-		if a.config.CheckMicrophone {
-			try = func(p port) error { return p.checkMicrophone(ctx) }
-		}
-		a.tasks.Go(func() { keepProbing(ctx, a.cabin, try, &a.cabinAlarm, probeDelay, results) })
+		a.tasks.Go(func() { a.watchCabin(ctx, tests, probeDelay, results) })
 	}
 	for {
 		for action := a.nextAction(); action != nil; action = a.nextAction() {
@@ -137,6 +142,9 @@ func (a *Actor) idle(ctx context.Context, probeDelay time.Duration) core.AudioAc
 		case <-ctx.Done():
 			return nil
 		case <-a.wake:
+			if a.queued.Load() != nil || a.testsOrdered.Load() != tests {
+				return nil
+			}
 		case r := <-results:
 			r.alarm.set(r.err)
 		}
@@ -148,10 +156,13 @@ func (a *Actor) serveCall(ctx context.Context, start core.StartAudio) core.Audio
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	c := a.begin(ctx, start)
+	defer a.tendPrompts(ctx, false)
+	defer a.pacer.lineEnded()
 	defer a.end(c)
 	checks := time.NewTicker(checkPeriod)
 	defer checks.Stop()
 	for {
+		a.tendPrompts(ctx, a.line.configured())
 		for action := a.nextAction(); action != nil; action = a.nextAction() {
 			if endsCall(action) {
 				return action
@@ -166,7 +177,10 @@ func (a *Actor) serveCall(ctx context.Context, start core.StartAudio) core.Audio
 		case <-a.wake:
 		case c.frames.line = <-c.line.in:
 			a.aliveUntil.Store(int64(time.Since(a.epoch) + time.Second))
+			a.pacer.lineFed(time.Now())
 			c.step()
+		case <-a.pacer.timer.C:
+			a.stepPrompts()
 		case <-checks.C:
 			a.check(c)
 		}
@@ -177,9 +191,6 @@ const plainVoice = "speech passes without hands-free processing"
 
 func (a *Actor) begin(ctx context.Context, start core.StartAudio) *call {
 	c := newCall(start.Call, a.emit)
-	if err := c.cabin.setUp(a.config.Voice); err != nil {
-		a.log.Error(plainVoice, zap.Error(err))
-	}
 	if start.MSD != nil {
 		if err := c.startModem(a.config.Tables, start.MSD, start.Push); err != nil {
 			c.fail()
@@ -191,7 +202,7 @@ func (a *Actor) begin(ctx context.Context, start core.StartAudio) *call {
 		return c
 	}
 	c.line.start(ctx, a.line, &a.tasks)
-	c.cabin.start(ctx, a.cabin, &a.tasks)
+	c.cabin = a.openCabin(ctx)
 	return c
 }
 

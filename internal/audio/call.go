@@ -11,7 +11,7 @@ type call struct {
 	router
 	id    core.CallID
 	line  monitor
-	cabin cabin
+	cabin *cabin
 
 	frames     frames
 	uplinkTrim trimmer
@@ -20,7 +20,7 @@ type call struct {
 func newCall(id core.CallID, emit core.Emit) *call {
 	return &call{
 		router: router{report: func(step core.TransferStep) { emit(core.Transfer{Call: id, Step: step}) }},
-		id:     id, line: monitor{endpoint: newEndpoint()}, cabin: cabin{monitor: monitor{endpoint: newEndpoint()}},
+		id:     id, line: monitor{endpoint: newEndpoint()}, cabin: newCabin(emit),
 	}
 }
 

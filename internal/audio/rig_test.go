@@ -20,8 +20,6 @@ import (
 	"github.com/eravd/eravd/pkg/inband"
 )
 
-const framePeriod = 20 * time.Millisecond
-
 // A jack is the far end of a stream device, worked by the test's own clock.
 type jack struct {
 	mu      sync.Mutex
@@ -150,7 +148,7 @@ func inRig(t *testing.T, story func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{t: t, psap: inband.NewPSAP(inband.ProvisionalTables()), burst: 1}
 		_ = r.psap.SetHLACK(0)
-		r.Actor = New(Config{Tables: inband.ProvisionalTables()}, Stream(r.line.open), Stream(r.cabin.open), r.note, zap.NewNop())
+		r.Actor = New(Config{Tables: inband.ProvisionalTables(), Prompts: numbered}, Stream(r.line.open), Stream(r.cabin.open), r.note, zap.NewNop())
 		story(r)
 	})
 }
@@ -161,6 +159,8 @@ func (r *rig) note(e core.Event) {
 	switch e := e.(type) {
 	case core.Transfer:
 		r.events = append(r.events, fmt.Sprint(e.Call, " ", e.Step))
+	case core.PromptsPlayed:
+		r.events = append(r.events, fmt.Sprint("played ", e.ID))
 	case core.FaultChanged:
 		if !e.Active {
 			e.Detail = "ok"

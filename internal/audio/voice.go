@@ -1,9 +1,6 @@
 package audio
 
 import (
-	"context"
-	"time"
-
 	"github.com/eravd/eravd/internal/handsfree"
 	"github.com/eravd/eravd/pkg/inband"
 )
@@ -16,6 +13,7 @@ import (
 // line's side of it, and it is told of all that happens on the card's.
 type cabin struct {
 	monitor
+	prompting
 	voice  handsfree.Processor // as the zero value, it changes nothing
 	failed bool
 
@@ -75,6 +73,7 @@ func (c *cabin) exchange(speaker, microphone *frame) {
 	if late > 1 || c.missing > 1 || c.out.full() { // more than drift, though a stream reports no xrun
 		c.realign()
 	}
+	c.followPrompts(microphone)
 }
 
 func (c *cabin) realign() {
@@ -83,41 +82,8 @@ func (c *cabin) realign() {
 }
 
 func (c *cabin) play(f *frame) {
+	c.mixPrompt(f)
 	c.voice.Receive(f[:])
 	c.send(f)
 	c.lead++
-}
-
-// checkMicrophone listens for a second, if the port records, and closes it.
-func (p port) checkMicrophone(ctx context.Context) error {
-	const (
-		settling = 10 // frames in which a converter may be mute
-		judged   = 50
-	)
-	if p.read == nil {
-		return p.Close()
-	}
-	ctx, stop := context.WithTimeout(ctx, patience+time.Second)
-	closed := make(chan struct{})
-	context.AfterFunc(ctx, func() {
-		p.Close()
-		close(closed)
-	})
-	defer func() {
-		stop()
-		<-closed
-	}()
-	var samples []int16
-	for f := range settling + judged {
-		var heard frame
-		if err := p.read(&heard); ctx.Err() != nil {
-			return errNoSound
-		} else if err != nil {
-			return err
-		}
-		if f >= settling {
-			samples = append(samples, heard[:]...)
-		}
-	}
-	return handsfree.CheckMicrophone(samples)
 }

@@ -282,33 +282,6 @@ func TestSpeechPassesWhenTheProcessingCannotWork(t *testing.T) {
 	})
 }
 
-func TestTheProbeListensToTheMicrophone(t *testing.T) {
-	inRig(t, func(r *rig) {
-		r.config.CheckMicrophone = true
-		r.run()
-		room := acoustics.NewRoom(acoustics.Saloon(rate))
-		listen := func(sound func(*frame)) {
-			for range (probePeriodFaulty + patience + time.Second) / framePeriod {
-				var f frame
-				time.Sleep(framePeriod)
-				sound(&f)
-				r.cabin.give(encode(&f))
-			}
-		}
-		time.Sleep(patience + 2*time.Second)
-		r.expect("cabin-audio: " + errNoSound.Error())
-		listen(func(*frame) {})
-		r.expect("cabin-audio: " + handsfree.ErrMicrophoneDead.Error())
-		listen(func(f *frame) { *f = level(32767) })
-		r.expect("cabin-audio: " + handsfree.ErrMicrophoneStuck.Error())
-		listen(func(f *frame) { room.Hear(new(frame)[:], f[:]) })
-		r.expect(cabinOK)
-		if len(r.cabin.written) > 0 {
-			t.Error("the probe made a sound")
-		}
-	})
-}
-
 func TestACallDoesNotWaitForTheProbe(t *testing.T) {
 	inRig(t, func(r *rig) {
 		r.config.CheckMicrophone = true

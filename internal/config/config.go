@@ -67,6 +67,7 @@ type Config struct {
 	Prompts         prompt.Config
 	Voice           handsfree.Config
 	CheckMicrophone bool
+	CheckSpeaker    bool
 
 	Bus       Bus
 	LogLevel  zapcore.Level

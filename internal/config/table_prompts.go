@@ -15,6 +15,9 @@ var promptParameters = []parameter{
 	{Key: "prompts.folder",
 		Doc:   "Where the folders ru and en are, if not in share/eravd/prompts beside the program's own folder.",
 		value: func(c *Config) value { return textOf(&c.Prompts.Folder, pathSyntax.orUnset(isEmpty)) }},
+	{Key: "voice.check_speaker",
+		Doc:   "In a self-test, play a quiet tone of 400 ms and listen for it. Leave it off if the board cancels echo itself.",
+		value: func(c *Config) value { return boolean{&c.CheckSpeaker} }},
 }
 
 func defaultPrompts(profile core.Profile) prompt.Config {

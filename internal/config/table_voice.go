@@ -28,7 +28,7 @@ var voiceParameters = []parameter{
 	{Key: "voice.receive_equaliser", Doc: "The same for the loudspeaker.",
 		value: func(c *Config) value { return equaliser{&c.Voice.ReceiveEqualiser} }},
 	{Key: "voice.check_microphone",
-		Doc:   "Between calls, listen for a second for a dead or stuck microphone. Turn it off if the board mutes a quiet cabin.",
+		Doc:   "In a self-test, listen for a second for a dead or stuck microphone. Turn it off if the board mutes a quiet cabin.",
 		value: func(c *Config) value { return boolean{&c.CheckMicrophone} }},
 }
 

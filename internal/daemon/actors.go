@@ -16,6 +16,7 @@ import (
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/pins"
 	"github.com/eravd/eravd/internal/power"
+	"github.com/eravd/eravd/internal/prompt"
 	"github.com/eravd/eravd/internal/store"
 	"github.com/eravd/eravd/internal/version"
 	"github.com/eravd/eravd/pkg/inband"
@@ -23,17 +24,18 @@ import (
 
 // actors are those that take actions. One whose device is absent is nil.
 type actors struct {
-	store  *store.Actor
-	audio  *audio.Actor
-	pins   *pins.Actor
-	can    *can.Actor
-	modbus *modbus.Actor
-	modem  *modem.Modem
-	bus    *bus.Actor
-	motion *motion.Actor
-	gnss   *gnss.Actor
-	power  *power.Actor
-	image  *image.Actor
+	store   *store.Actor
+	audio   *audio.Actor
+	prompts *prompt.Loader
+	pins    *pins.Actor
+	can     *can.Actor
+	modbus  *modbus.Actor
+	modem   *modem.Modem
+	bus     *bus.Actor
+	motion  *motion.Actor
+	gnss    *gnss.Actor
+	power   *power.Actor
+	image   *image.Actor
 }
 
 // hire makes an actor for each device, and returns the services to supervise.
@@ -46,7 +48,15 @@ func (d *daemon) hire(c config.Config) (services []service) {
 	d.store = store.New(devices.Disk, d.Stored, func() (core.Now, store.Boot) { return d.now(), devices.Boot() }, emit)
 	add("store", core.FaultStore, otherBackoff, d.store.Run)
 
-	sound := audio.Config{Tables: d.Plan.Tables, ProbeLine: c.ProbeLine, Voice: c.Voice, CheckMicrophone: c.CheckMicrophone}
+	library := prompt.NewLibrary(c.Prompts)
+	if !c.Cabin.Device.IsZero() {
+		d.prompts = prompt.NewLoader(library, emit)
+		add("prompts", core.FaultPrompts, otherBackoff, d.prompts.Run)
+	}
+	sound := audio.Config{
+		Tables: d.Plan.Tables, ProbeLine: c.ProbeLine, Voice: c.Voice, Prompts: library.Sound,
+		CheckMicrophone: c.CheckMicrophone, CheckSpeaker: c.CheckSpeaker,
+	}
 	d.audio = audio.New(sound, devices.Line, devices.Cabin, emit, log.Named("audio"))
 	add("audio", core.FaultLineAudio, vitalBackoff, d.audio.Run)
 
@@ -133,6 +143,10 @@ func (d *daemon) perform(action core.Action) {
 			d.modem.Do(a)
 		}
 	case core.SelfTest:
+		d.audio.SelfTest()
+		if d.prompts != nil {
+			d.prompts.SelfTest()
+		}
 		if d.image != nil {
 			d.image.Do(a)
 		}
@@ -160,7 +174,7 @@ func (d *daemon) perform(action core.Action) {
 			d.modbus.Do(a)
 		}
 	case core.PlayPrompts:
-		d.inbox.put(core.PromptsPlayed{ID: a.ID})
+		d.audio.Play(a)
 	case core.Report:
 		d.report(a)
 	case core.ParameterCommand:

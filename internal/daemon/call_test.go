@@ -31,8 +31,8 @@ func TestCrashToVoiceToSilence(t *testing.T) {
 			m.Direction != 22 || math.Abs(block.Severity.Value.ASI15()-2.42) > 0.03 || crashedAt.Sub(when).Abs() > time.Second {
 			s.t.Errorf("MSD via %s: %+v, %+v", got.Via, m, block)
 		}
-		if !s.Board.Level(pins.RadioMute) || !s.Board.Level(pins.ECallMode) || s.Cabin.Heard() > 0 {
-			s.t.Errorf("during the transfer: an output is inactive, or the cabin heard %v", s.Cabin.Heard())
+		if heard := s.Cabin.Heard(); !s.Board.Level(pins.RadioMute) || !s.Board.Level(pins.ECallMode) || heard.Signal()+heard.Speech() > 0 {
+			s.t.Errorf("during the transfer: an output is inactive, or the cabin heard %s", heard)
 		}
 		s.awaitStep(10*time.Second, core.StepVoiceOpen, 1)
 		s.talk()

@@ -237,9 +237,9 @@ func (s *sim) talk() {
 		return total
 	}
 	time.Sleep(3 * time.Second) // the last acknowledgements
-	operator, cabin := heard(), s.Cabin.Heard()
+	operator, cabin := heard(), s.Cabin.Heard().Speech()
 	time.Sleep(20 * time.Second)
-	if operator, cabin = heard()-operator, s.Cabin.Heard()-cabin; operator < time.Second || cabin < time.Second {
+	if operator, cabin = heard()-operator, s.Cabin.Heard().Speech()-cabin; operator < time.Second || cabin < time.Second {
 		s.t.Fatalf("the operator heard %v, and the cabin %v", operator, cabin)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"net"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -20,6 +21,7 @@ import (
 
 // An echoingCabin is the modelled cabin, behind 120 ms of buffers and two clocks.
 type echoingCabin struct {
+	mu         sync.Mutex // a probe's stream and the next overlap by a frame
 	talking    atomic.Bool
 	loudFrames atomic.Int64 // from the loudspeaker
 }
@@ -40,6 +42,7 @@ func (c *echoingCabin) device(s *sim) audio.Device {
 			time.Sleep(7 * time.Millisecond) // out of step with the line
 			for err := error(nil); err == nil; time.Sleep(cellular.FramePeriod) {
 				var speaker, microphone cellular.Frame
+				c.mu.Lock()
 				if len(buffer) > 0 {
 					speaker = <-buffer
 				}
@@ -50,6 +53,7 @@ func (c *echoingCabin) device(s *sim) audio.Device {
 					c.loudFrames.Add(1)
 				}
 				room.Hear(speaker[:], microphone[:])
+				c.mu.Unlock()
 				err = binary.Write(card, binary.LittleEndian, microphone[:])
 			}
 		})

@@ -6,23 +6,24 @@ import (
 	"io"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/lab/psap"
 )
 
-// audible is the level above which a sample counts as sound.
-const audible = 500
-
 // Cabin is a microphone and loudspeaker as raw PCM, with an occupant who talks
 // all the time.
-type Cabin struct{ soundFrames atomic.Int64 }
+type Cabin struct {
+	mu    sync.Mutex
+	heard Transcript
+}
 
-// Heard returns for how long the loudspeaker has made a sound.
-func (c *Cabin) Heard() time.Duration {
-	return time.Duration(c.soundFrames.Load()) * cellular.FramePeriod
+// Heard returns all that the loudspeaker has played.
+func (c *Cabin) Heard() Transcript {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Clip(c.heard)
 }
 
 // Serve runs the cabin on conn until that fails or ctx ends, and closes it.
@@ -42,9 +43,10 @@ func (c *Cabin) Serve(ctx context.Context, conn io.ReadWriteCloser) {
 func (c *Cabin) listen(loudspeaker io.Reader) {
 	var frame cellular.Frame
 	for binary.Read(loudspeaker, binary.LittleEndian, frame[:]) == nil {
-		if slices.Max(frame[:]) > audible {
-			c.soundFrames.Add(1)
-		}
+		mark := classify(frame[:])
+		c.mu.Lock()
+		c.heard = append(c.heard, mark)
+		c.mu.Unlock()
 	}
 }
 
