@@ -225,6 +225,7 @@ func (a *Actor) check(c *call) {
 
 func (a *Actor) end(c *call) {
 	a.aliveUntil.Store(0)
+	c.cabin.onLine = false
 	if a.line.configured() {
 		a.log.Info("call audio ended", c.totals()...)
 	}

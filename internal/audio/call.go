@@ -28,6 +28,7 @@ func newCall(id core.CallID, emit core.Emit) *call {
 // waits for nothing.
 func (c *call) step() {
 	c.route(&c.frames)
+	c.cabin.onLine = c.voiceOpen
 	// Also while voice is closed, so that the canceller stays in step with the card.
 	c.cabin.exchange(&c.frames.speaker, &c.frames.microphone)
 	if c.voiceOpen {

@@ -11,8 +11,9 @@ import (
 const (
 	// betweenPrompts also keeps the echo's tone out of its recording.
 	betweenPrompts = 10
-	// tail is for the last sound to leave the card, before core is told of it.
-	tail = 6
+	// tail is for the last sound to leave the card and die away, before core is
+	// told of it and opens voice.
+	tail = 15
 	// linger keeps the card open after that, since closing drops what a deep
 	// buffer still holds.
 	linger = 25
@@ -20,7 +21,7 @@ const (
 	echoLength = 150
 )
 
-var quiet [betweenPrompts * inband.FrameSamples]int16
+var quiet [max(betweenPrompts, tail) * inband.FrameSamples]int16
 
 // A piece is sound to play, or room for the microphone's.
 type piece struct {
@@ -52,7 +53,7 @@ func (p *player) start(action core.PlayPrompts, sound func(core.Prompt) []int16)
 	p.forget()
 	for i, prompt := range action.Prompts {
 		if i > 0 {
-			p.pieces = append(p.pieces, piece{sound: quiet[:]})
+			p.pieces = append(p.pieces, piece{sound: quiet[:betweenPrompts*inband.FrameSamples]})
 		}
 		p.pieces = append(p.pieces, piece{sound: sound(prompt)})
 		if prompt != core.PromptEcho {
@@ -61,7 +62,7 @@ func (p *player) start(action core.PlayPrompts, sound func(core.Prompt) []int16)
 		if p.recording == nil {
 			p.recording = make([]int16, echoLength*inband.FrameSamples)
 		}
-		p.pieces = append(p.pieces, piece{sound: quiet[:]}, piece{p.recording, true}, piece{sound: p.recording})
+		p.pieces = append(p.pieces, piece{sound: quiet[:betweenPrompts*inband.FrameSamples]}, piece{p.recording, true}, piece{sound: p.recording})
 	}
 	if p.played = (core.PromptsPlayed{ID: action.ID}); len(p.pieces) == 0 {
 		p.finish()

@@ -115,6 +115,7 @@ func (a *Actor) releaseCabin() {
 // prompting is the part of a cabin that plays prompts.
 type prompting struct {
 	player player
+	onLine bool   // the operator hears the microphone
 	spare  frames // for idle
 	taken  int64  // frames that the card was last seen to have taken
 	stuck  int    // frames since that changed
@@ -131,11 +132,16 @@ func (c *cabin) idle() {
 	c.exchange(&c.spare.speaker, &c.spare.microphone)
 }
 
-// mixPrompt is for a frame that will be played, so that neither drift nor a
-// card that is still opening costs the prompt any.
-func (c *cabin) mixPrompt(speaker *frame) {
+// prepare adds the prompt to a frame and processes it. It is for one that will be
+// played, so that neither drift nor a card that is still opening costs the prompt any.
+func (c *cabin) prepare(speaker *frame) {
 	if c.taken > 0 {
 		c.player.mix(speaker)
+	}
+	if c.onLine {
+		c.voice.Receive(speaker[:])
+	} else {
+		c.voice.Announce(speaker[:])
 	}
 }
 

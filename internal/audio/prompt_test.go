@@ -57,7 +57,7 @@ func TestPromptsOutsideACall(t *testing.T) {
 	inRig(t, func(r *rig) {
 		r.run()
 		r.Play(prompts(1, core.PromptDialling, core.PromptConnected))
-		r.play(2300 * time.Millisecond)
+		r.play(2480 * time.Millisecond)
 		if !holds(r.speakerHeard, slices.Concat(framesOf(core.PromptDialling), make([]frame, betweenPrompts), framesOf(core.PromptConnected))) {
 			t.Error("the prompts were not played whole")
 		}
@@ -134,7 +134,7 @@ func TestAPromptGoesOnAsTheCallsAudioComesAndGoes(t *testing.T) {
 				r.play(400 * time.Millisecond)
 				heard, opens := r.speakerHeard, r.cabin.opens
 				tt.change(r)
-				r.play(900 * time.Millisecond)
+				r.play(1100 * time.Millisecond)
 				if !holds(append(heard, r.speakerHeard...), framesOf(core.PromptDialling)) || r.cabin.opens != opens {
 					t.Error("the prompt has a gap")
 				}
@@ -234,7 +234,7 @@ func TestTheEchoPlaysBackThreeSeconds(t *testing.T) {
 		if !holds(r.speakerHeard, framesOf(core.PromptEcho)) || count(r.speakerHeard, driver) > 0 {
 			t.Error("no tone, or the microphone is played while it is recorded")
 		}
-		r.play(3500 * time.Millisecond)
+		r.play(3700 * time.Millisecond)
 		if n := count(r.speakerHeard, driver); n != echoLength-1 { // the last fades
 			t.Errorf("%d frames were played back", n)
 		}

@@ -82,8 +82,7 @@ func (c *cabin) realign() {
 }
 
 func (c *cabin) play(f *frame) {
-	c.mixPrompt(f)
-	c.voice.Receive(f[:])
+	c.prepare(f)
 	c.send(f)
 	c.lead++
 }

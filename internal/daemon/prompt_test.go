@@ -46,6 +46,23 @@ func TestTheCabinHearsACallsPromptsAndThePSAPNone(t *testing.T) {
 	})
 }
 
+func TestNoEchoOfAPromptReachesThePSAP(t *testing.T) {
+	var o world.Options
+	o.PSAP.KeepAudio = true
+	simulate(t, o, func(s *sim) {
+		var cabin echoingCabin
+		s.change = func(d *Devices) { d.Cabin = cabin.device(s) }
+		s.start()
+		s.crash()
+		s.awaitStep(15*time.Second, core.StepVoiceOpen, 1)
+		from := len(s.PSAP.Calls()[0].Uplink)
+		time.Sleep(time.Second)
+		if sent := world.Transcribe(s.PSAP.Calls()[0].Uplink[from:]); sent.Notes()+sent.Signal()+sent.Speech() > 0 || cabin.loudFrames.Load() == 0 {
+			s.t.Errorf("the cabin played %d frames, and the PSAP heard %s", cabin.loudFrames.Load(), sent)
+		}
+	})
+}
+
 // R-A.1d. Each file holds another prompt's tone, which the cabin can tell.
 func TestPromptsComeFromTheLanguagesFiles(t *testing.T) {
 	folder := t.TempDir()
