@@ -12,7 +12,7 @@ demo: build
 
 # A test whose package could not be installed skips and names it.
 packages:
-	@scripts/install-packages libgsm1 libopencore-amrnb0 dbus-daemon espeak-ng || true
+	@scripts/install-packages libgsm1 libopencore-amrnb0 libspeexdsp1 dbus-daemon espeak-ng || true
 
 test: packages
 	$(GO) test ./...
@@ -22,7 +22,7 @@ test-race: packages
 	$(GO) test -race -short ./...
 
 # The NEON kernels, and what could overflow 32 bits.
-PORTABLE = ./pkg/... ./internal/core ./internal/config ./internal/store ./internal/audio/alsa
+PORTABLE = ./pkg/... ./internal/core ./internal/config ./internal/store ./internal/audio/alsa ./internal/handsfree/internal/kernel
 test-arm:
 	scripts/install-packages qemu-user
 	GOARCH=arm64 $(GO) test -short -exec 'qemu-aarch64 -cpu cortex-a53' $(PORTABLE)

@@ -87,7 +87,7 @@ func TestInbandRefusesBadArguments(t *testing.T) {
 		status     int
 	}{
 		{"ivs --msd 0g", "'g'", cli.StatusFailure},
-		{"ivs --msd 012", "odd length", cli.StatusFailure},
+		{"ivs --msd 012", "each byte needs two", cli.StatusFailure},
 		{"ivs --msd " + strings.Repeat("00", 141), "141 bytes", cli.StatusFailure},
 		{"ivs --msd 01 --tables absent.json", "absent.json", cli.StatusFailure},
 		{"ivs", "--msd", cli.StatusUsage},
