@@ -22,6 +22,9 @@ import (
 // With each misbehaviour, two emergencies in a row each get their MSD through,
 // and the operator's commands still work.
 func TestEveryModemQuirk(t *testing.T) {
+	if testing.Short() {
+		t.Skip("hours of virtual time")
+	}
 	for quirk := cellular.M1; quirk <= cellular.M25; quirk++ {
 		for _, request := range []psap.Request{psap.AwaitPush, psap.NoModem} {
 			t.Run(quirk.String()+map[psap.Request]string{psap.AwaitPush: "/in-band", psap.NoModem: "/SMS"}[request], func(t *testing.T) {
@@ -65,6 +68,9 @@ func twoEmergencies(s *sim, quirk cellular.Quirk, request psap.Request) {
 }
 
 func TestCardsAndCoverage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("hours of virtual time")
+	}
 	for name, spoil := range map[string]func(*world.Options){
 		"no SIM":         func(o *world.Options) { o.Module.SIM = cellular.NoSIM },
 		"locked SIM":     func(o *world.Options) { o.Module.SIM = cellular.LockedSIM },

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/eravd/eravd/internal/core"
@@ -66,7 +67,9 @@ func (c Contents) Resume(wall time.Time, boot Boot) (steady time.Time, lost bool
 // within limit. Damage costs one file and no more.
 func Load(disk Disk, limit time.Duration) Contents {
 	done := make(chan Contents, 1)
-	go func() { done <- load(disk) }()
+	loan := &revocable{Disk: disk}
+	defer loan.revoked.Store(true)
+	go func() { done <- load(loan) }()
 	timer := time.NewTimer(limit)
 	defer timer.Stop()
 	select {
@@ -75,6 +78,29 @@ func Load(disk Disk, limit time.Duration) Contents {
 	case <-timer.C:
 		return Contents{Err: fmt.Errorf("the disk did not answer within %v", limit)}
 	}
+}
+
+// revocable keeps a load that was given up, and wakes later, from tidying away
+// what the actor is writing by then.
+type revocable struct {
+	Disk
+	revoked atomic.Bool
+}
+
+var errRevoked = errors.New("the load was given up")
+
+func (d *revocable) Rename(from, to string) error {
+	if d.revoked.Load() {
+		return errRevoked
+	}
+	return d.Disk.Rename(from, to)
+}
+
+func (d *revocable) Erase(name string) error {
+	if d.revoked.Load() {
+		return errRevoked
+	}
+	return d.Disk.Erase(name)
 }
 
 // Readable reports whether the disk lists its files and answers for each. It

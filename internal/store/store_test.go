@@ -267,6 +267,22 @@ func TestStuckDiskIsAFaultAndCostsNoOldRecord(t *testing.T) {
 	}
 }
 
+func TestLoadThatWasGivenUpChangesNothing(t *testing.T) {
+	dir := filled(t, 1)
+	partial := recordName(1) + partialSuffix
+	if err := errors.Join(dir.Rename(recordName(1), partial), dir.Write(recordName(2)+partialSuffix, []byte("half"))); err != nil {
+		t.Fatal(err)
+	}
+	synctest.Test(t, func(*testing.T) {
+		disk := &troubledDisk{Disk: dir, release: make(chan struct{})}
+		Load(disk, time.Second)
+		close(disk.release)
+	})
+	if names := must(dir.List()); !slices.Equal(names, []string{partial, recordName(2) + partialSuffix}) {
+		t.Errorf("files: %q", names)
+	}
+}
+
 func TestSteadyClockResumes(t *testing.T) {
 	unset := time.Unix(100, 0)
 	last := stamp{noon, noon.Add(time.Minute), Boot{ID: "first", Uptime: time.Hour}}
