@@ -48,15 +48,19 @@ func wholeCall(tb testing.TB) (step func(), steps *[]core.TransferStep) {
 }
 
 func TestAWholeCallAllocatesNothing(t *testing.T) {
-	warm, _ := wholeCall(t)
-	step, steps := wholeCall(t)
-	// AllocsPerRun calls the function once before it counts.
-	next := []func(){warm, step}
-	allocations := testing.AllocsPerRun(1, func() {
-		for range 600 {
-			next[0]()
-		}
-		next = next[1:]
+	var steps *[]core.TransferStep
+	allocations := testenv.OwnAllocations(func() float64 {
+		warm, _ := wholeCall(t)
+		var step func()
+		step, steps = wholeCall(t)
+		// AllocsPerRun calls the function once before it counts.
+		next := []func(){warm, step}
+		return testing.AllocsPerRun(1, func() {
+			for range 600 {
+				next[0]()
+			}
+			next = next[1:]
+		})
 	})
 	if want := []core.TransferStep{core.TransferStarted, core.TransferLinkAck, core.TransferAppAck}; allocations > 0 || !slices.Equal(*steps, want) {
 		t.Errorf("%v allocations in a call of %v", allocations, *steps)

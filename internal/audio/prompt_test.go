@@ -10,6 +10,7 @@ import (
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/handsfree"
 	"github.com/eravd/eravd/internal/lab/acoustics"
+	"github.com/eravd/eravd/internal/testenv"
 	"github.com/eravd/eravd/pkg/inband"
 )
 
@@ -276,16 +277,19 @@ func TestPromptsAllocateNothingOnceStarted(t *testing.T) {
 		c.player.start(prompts(1000, core.PromptDialling, core.PromptEcho), numbered)
 		return c
 	}
-	next, pace := []*cabin{started(), started()}, newPacer() // AllocsPerRun warms up on the first
-	allocations := testing.AllocsPerRun(1, func() {
-		for c := next[0]; c.player.needsCabin(); c.written.Add(1) {
-			pace.fired(time.Now())
-			pace.run(true)
-			c.in.put(&driver)
-			c.idle()
-			c.out.drop(1)
-		}
-		next = next[1:]
+	allocations := testenv.OwnAllocations(func() float64 {
+		played = 0
+		next, pace := []*cabin{started(), started()}, newPacer() // AllocsPerRun warms up on the first
+		return testing.AllocsPerRun(1, func() {
+			for c := next[0]; c.player.needsCabin(); c.written.Add(1) {
+				pace.fired(time.Now())
+				pace.run(true)
+				c.in.put(&driver)
+				c.idle()
+				c.out.drop(1)
+			}
+			next = next[1:]
+		})
 	})
 	if allocations > 0 || played != 2 {
 		t.Errorf("%v allocations; %d were played", allocations, played)

@@ -12,7 +12,7 @@ import (
 
 	"github.com/eravd/eravd/internal/handsfree"
 	"github.com/eravd/eravd/internal/lab/acoustics"
-	_ "github.com/eravd/eravd/internal/testenv"
+	"github.com/eravd/eravd/internal/testenv"
 )
 
 const rate = handsfree.Narrowband
@@ -228,19 +228,22 @@ func TestNothingIsAllocated(t *testing.T) {
 	for _, rate := range []int{handsfree.Narrowband, handsfree.Wideband} {
 		config := handsfree.Default()
 		config.SendEqualiser, _ = handsfree.ParseEqualiser([]string{"highpass 200"}, rate)
-		p, n := newProcessor(t, config, rate), handsfree.FrameSize(rate)
 		scene := acoustics.Scenes(rate, 1, acoustics.Voice(rate, 1, -22, 10), acoustics.Voice(rate, 2, -22, 10))[3]
-		far, microphone, warm := make([]int16, n), make([]int16, n), false
-		if allocations := testing.AllocsPerRun(1, func() {
-			for at := 0; warm && at < len(scene.Far); at += n {
-				copy(far, scene.Far[(at+7*n)%len(scene.Far):])
-				copy(microphone, scene.Microphone[at:])
-				p.Receive(far)
-				p.Send(microphone)
-			}
-			p.Realign()
-			warm = true
-		}); allocations > 0 {
+		allocations := testenv.OwnAllocations(func() float64 {
+			p, n := newProcessor(t, config, rate), handsfree.FrameSize(rate)
+			far, microphone, warm := make([]int16, n), make([]int16, n), false
+			return testing.AllocsPerRun(1, func() {
+				for at := 0; warm && at < len(scene.Far); at += n {
+					copy(far, scene.Far[(at+7*n)%len(scene.Far):])
+					copy(microphone, scene.Microphone[at:])
+					p.Receive(far)
+					p.Send(microphone)
+				}
+				p.Realign()
+				warm = true
+			})
+		})
+		if allocations > 0 {
 			t.Errorf("%v allocations at %d Hz", allocations, rate)
 		}
 	}

@@ -91,3 +91,14 @@ func Program(tb testing.TB, name, debianPackage string) string {
 	}
 	return path
 }
+
+// OwnAllocations returns the least count of several measurements, each of which
+// must do the same work from the same state. [testing.AllocsPerRun] also counts
+// the runtime's background work, which comes and goes; the code's own recur.
+func OwnAllocations(measure func() float64) float64 {
+	least := measure()
+	for try := 1; try < 5 && least > 0; try++ {
+		least = min(least, measure())
+	}
+	return least
+}

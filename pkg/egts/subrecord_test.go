@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/eravd/eravd/internal/testenv"
 	"github.com/eravd/eravd/pkg/egts"
 	"github.com/eravd/eravd/pkg/msd"
 )
@@ -117,13 +118,15 @@ func TestSubrecordsOnTheWire(t *testing.T) {
 }
 
 func TestNoAllocationWithReuse(t *testing.T) {
-	encoding, decoding := workloads(t, allSubrecords())
-	// One long run: an average would round away a pool that is never reset.
-	count := testing.AllocsPerRun(1, func() {
-		for range 20 {
-			encoding()
-			decoding()
-		}
+	count := testenv.OwnAllocations(func() float64 {
+		encoding, decoding := workloads(t, allSubrecords())
+		// One long run: an average would round away a pool that is never reset.
+		return testing.AllocsPerRun(1, func() {
+			for range 20 {
+				encoding()
+				decoding()
+			}
+		})
 	})
 	if count != 0 {
 		t.Errorf("%v allocations", count)

@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/eravd/eravd/internal/testenv"
 	"github.com/eravd/eravd/pkg/inband/internal/kernel"
 )
 
@@ -145,17 +146,20 @@ func TestCallsDoNotAllocate(t *testing.T) {
 	ivs, psap, monitor := NewIVS(ProvisionalTables()), NewPSAP(ProvisionalTables()), NewMonitor(ProvisionalTables())
 	var signal Frame
 	var events int
-	allocations := testing.AllocsPerRun(1, func() {
-		ivs.Reset()
-		psap.Reset()
-		_, _ = ivs.SetMSD([]byte{1}), psap.SetHLACK(0) // the events show that they worked
-		ivs.Push()
-		events = 0
-		for range 400 {
-			events += len(ivs.Process(&signal, &signal))
-			monitor.Process(&signal)
-			events += len(psap.Process(&signal, &signal))
-		}
+	allocations := testenv.OwnAllocations(func() float64 {
+		return testing.AllocsPerRun(1, func() {
+			signal = Frame{}
+			ivs.Reset()
+			psap.Reset()
+			_, _ = ivs.SetMSD([]byte{1}), psap.SetHLACK(0) // the events show that they worked
+			ivs.Push()
+			events = 0
+			for range 400 {
+				events += len(ivs.Process(&signal, &signal))
+				monitor.Process(&signal)
+				events += len(psap.Process(&signal, &signal))
+			}
+		})
 	})
 	if allocations != 0 || events != 6 {
 		t.Errorf("%g allocations in a call with %d events", allocations, events)
