@@ -153,6 +153,8 @@ func Default(profile core.Profile) Config {
 			SMSNumber: "112", SMSFormat: core.RawMSD, RetryInterval: time.Hour, Retries: 10,
 			Operator:       core.Operator{MaySet: true},
 			RecordFollowUp: 2 * time.Hour, GNSSOffDelay: 500 * time.Millisecond, GarageDistance: 300,
+			Track:        core.TrackSettings{Before: time.Minute, After: 10 * time.Second, Step: time.Second},
+			SpeakerLevel: 6, MicrophoneLevel: 8,
 			Test: core.TestSettings{Distance: 300, Period: 5 * time.Minute, Window: 2 * time.Minute, Limit: 10 * time.Minute},
 		},
 		Modem:     modem.Config{Dialect: "3gpp"},

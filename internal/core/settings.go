@@ -43,12 +43,24 @@ type Settings struct {
 
 	Test           TestSettings
 	GarageDistance Metres // GARAGE_MODE_END_DISTANCE
+
+	Track           TrackSettings
+	SpeakerLevel    Level // EGTS_UNIT_SPK_LEVEL
+	MicrophoneLevel Level // EGTS_UNIT_MIC_LEVEL
+}
+
+// TrackSettings are those of the track around a crash. A time of 0 keeps none.
+type TrackSettings struct {
+	Before time.Duration // EGTS_TRACK_PRE_RECORD_TIME
+	After  time.Duration // EGTS_TRACK_RECORD_TIME
+	Step   time.Duration // EGTS_TRACK_RECORD_RESOLUTION
 }
 
 // Fitted says which of the parts that tell nothing of themselves the board has.
 type Fitted struct {
 	Cabin      bool // a microphone and loudspeaker
 	StatusLamp bool
+	Server     bool // the address of the operator's platform
 }
 
 // TestSettings are those of Test mode.
