@@ -44,6 +44,12 @@ type Config struct {
 	AntennaSense bool
 	// EmergencyNumber is for the commands that dial a number. Empty is 112.
 	EmergencyNumber string
+	// SIMPIN unlocks a SIM that asks for it: 4 to 8 digits. Empty is none. Any
+	// other text is never sent, and is no mistake that would stop the actor.
+	SIMPIN string
+	// APN is the access point of the module's first packet context. Empty leaves
+	// the module's own, and so does a name that no access point can have.
+	APN string
 
 	// Core's timers, from which a module that sends the MSD has its own set.
 	// Zero is the value in brackets.
