@@ -28,10 +28,8 @@ func (m *Machine) smsReceived(e SMSReceived) {
 	digest := fnv.New64a()
 	digest.Write(e.Data)
 	switch {
-	case !m.settings.Profile.SMS || m.outOfService() != "":
-		m.rejectSMS("this unit takes no commands")
-	case !m.afterEmergency() && !m.inTestWindow(): // GOST R 54620 7.5.3.34, 7.5.3.36, 9.2.3
-		m.rejectSMS("outside the time after a call or test")
+	case m.deafToCommands() != "":
+		m.rejectSMS(m.deafToCommands())
 	case !m.listed(e.From):
 		m.rejectSMS("the sender is not listed")
 	case err != nil:
@@ -49,15 +47,27 @@ func (m *Machine) smsReceived(e SMSReceived) {
 	}
 }
 
-// takeCommands reports whether any command was the operator's.
+// deafToCommands says why the unit takes no command now, or is empty
+// (GOST R 54620 7.3.7, 7.5.3.34, 7.5.3.36, 9.2.3).
+func (m *Machine) deafToCommands() string {
+	switch {
+	case !m.settings.Profile.SMS || m.power.off || m.state.Garage || !m.settings.Configured && !m.inSetup():
+		return "this unit takes no commands"
+	case !m.operatorWindow():
+		return "outside the time after a call or test"
+	}
+	return ""
+}
+
+// takeCommands reports whether anything in the packet was the operator's.
 func (m *Machine) takeCommands(from string, packet *egts.Packet) (authorised bool) {
-	operator, why := m.settings.Operator, "no command in it"
+	why := "no command in it"
 	for record, data := range packet.Commands() {
 		c := command{from: from, record: record, data: data}
-		switch id := record.ObjectID; {
-		case id.Present && operator.UnitID != 0 && id.Value != operator.UnitID:
+		switch {
+		case !m.isForUnit(record):
 			why = "for another unit"
-		case operator.AuthCode != "" && subtle.ConstantTimeCompare(data.AuthCode.Value, []byte(operator.AuthCode)) != 1:
+		case !m.hasAuthCode(data):
 			why = "wrong authorisation code"
 			if m.commands.refusals++; m.commands.refusals <= maxRefusals {
 				m.answer(c, data.Confirm(egts.OutcomeIllegal))
@@ -67,10 +77,47 @@ func (m *Machine) takeCommands(from string, packet *egts.Packet) (authorised boo
 			m.obey(c)
 		}
 	}
+	for i := range packet.Records {
+		authorised = authorised || m.takeSetupFile(from, &packet.Records[i])
+	}
 	if !authorised {
 		m.rejectSMS(why)
 	}
 	return authorised
+}
+
+// linkCommand answers every command. Only one that is obeyed keeps the unit on
+// the network for its answer.
+func (m *Machine) linkCommand(e LinkCommand) {
+	c := command{overLink: true, record: e.Record, data: e.Data}
+	switch {
+	case !m.link.on:
+	case e.Data.Type == egts.TypeWithdrawal: // each command is carried out as it comes
+		m.answer(c, e.Data.Confirm(egts.OutcomeNotFound))
+	case e.Data.Type != egts.TypeCommand:
+	case m.deafToCommands() != "" || !m.isForUnit(e.Record) || !m.hasAuthCode(e.Data):
+		m.confirm(c, e.Data.Confirm(egts.OutcomeIllegal))
+	default:
+		m.link.lingerUntil = m.after(linkLinger)
+		m.obey(c)
+	}
+}
+
+func (m *Machine) isForUnit(record *egts.Record) bool {
+	own := m.settings.Operator.UnitID
+	return !record.ObjectID.Present || own == 0 || record.ObjectID.Value == own
+}
+
+func (m *Machine) hasAuthCode(data *egts.CommandData) bool {
+	code := m.settings.Operator.AuthCode
+	return code == "" || subtle.ConstantTimeCompare(data.AuthCode.Value, []byte(code)) == 1
+}
+
+// forgetCommands starts the count of a new window, unless one is open.
+func (m *Machine) forgetCommands() {
+	if !m.operatorWindow() {
+		m.session.Obeyed, m.commands.refusals = nil, 0
+	}
 }
 
 func (m *Machine) listed(sender string) bool {
@@ -84,6 +131,9 @@ func (m *Machine) listed(sender string) bool {
 // since an earlier time. Without a clock the unit cannot tell.
 func (m *Machine) isLate(sentAt time.Time) bool {
 	began := m.tests.beganUTC
+	if m.inSetup() {
+		began = m.setup.beganUTC
+	}
 	if m.afterEmergency() {
 		message, _ := msd.Decode(m.subject.MSD)
 		began, _ = message.Timestamp.Time()

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"slices"
 	"time"
 
 	"github.com/eravd/eravd/pkg/egts"
@@ -14,6 +15,8 @@ const confirmWait = 10 * time.Second
 // commands is the state of the operator's commands.
 type commands struct {
 	rejected, refusals int
+	// asked counts what the keeper of the configuration has yet to answer.
+	asked int
 	// call is the commanded call that is waiting, and callBy zero if none is.
 	call   trigger
 	callBy time.Time
@@ -21,14 +24,15 @@ type commands struct {
 
 // A command is one order of the operator's, with the way back to its sender.
 type command struct {
-	from   string
-	record *egts.Record
-	data   *egts.CommandData
+	overLink bool
+	from     string // of an SMS
+	record   *egts.Record
+	data     *egts.CommandData
 }
 
-// ParameterCommand asks the keeper of the configuration to read a parameter or,
-// with [egts.ActionSet], to change it. The keeper answers with [ParameterDone],
-// after a [SettingsChanged] if it changed one.
+// ParameterCommand asks the keeper of the configuration to read or change a
+// parameter or, where it names a module, to pass it to that peripheral. The keeper
+// answers with [ParameterDone], after a [SettingsChanged] if it changed one.
 type ParameterCommand struct {
 	command command
 }
@@ -47,20 +51,47 @@ type ParameterDone struct {
 
 func (m *Machine) obey(c command) {
 	data, outcome := c.data, egts.OutcomeIllegal
+	runs := func(codes ...egts.Code) bool { return data.Runs() && slices.Contains(codes, data.Code) }
+	changes := runs(egts.CodeConfigReset, egts.CodeSetAuthCode) || data.Action > egts.ActionRead
 	switch {
 	case data.Module != 0:
-	case data.Runs() && data.Code == egts.CodeECallRequest:
+		if runs(egts.CodeRawData) && m.settings.Configured && m.mayChangeParameters() {
+			m.askKeeper(ParameterCommand{c})
+			return
+		}
+	case changes && !m.mayChangeParameters():
+	case changes, data.Action == egts.ActionRead && !data.Runs():
+		m.askKeeper(ParameterCommand{c})
+		return
+	case !m.settings.Configured: // GOST R 54620 7.3.7
+	case runs(egts.CodeECallRequest) && !c.overLink:
 		outcome = m.commandCall(data)
-	case data.Runs() && data.Code == egts.CodeMSDRequest:
+	case runs(egts.CodeMSDRequest) && !c.overLink:
 		outcome = m.commandMSD(data)
-	case data.Runs() && data.Code == egts.CodeDeregistration:
+	case runs(egts.CodeAccelRequest):
+		outcome = m.commandUpload(profilePart)
+	case runs(egts.CodeTrackRequest):
+		outcome = m.commandUpload(trackPart)
+	case runs(egts.CodeDeregistration):
 		outcome = m.commandDeregistration()
-	case data.Action == egts.ActionRead,
-		data.Action == egts.ActionSet && m.settings.Operator.MaySet && !m.inEmergency(): // GOST R 54620 9.2.3
-		m.do(ParameterCommand{c})
+	case runs(egts.CodeTestMode):
+		outcome = m.commandTestMode(data)
+	case runs(egts.CodeRestart):
+		outcome = m.commandRestart()
+	case runs(egts.CodeStartTest):
+		m.confirm(c, m.commandChecks(data))
 		return
 	}
 	m.confirm(c, data.Confirm(outcome))
+}
+
+// mayChangeParameters follows GOST R 54620 9.2.3.
+func (m *Machine) mayChangeParameters() bool { return m.settings.Operator.MaySet && !m.inCall() }
+
+func (m *Machine) askKeeper(request Action) {
+	m.commands.asked++
+	m.setup.heard = true
+	m.do(request)
 }
 
 // commandCall follows GOST R 54620 7.5.3.34: only after the unit's own call.
@@ -110,22 +141,31 @@ func (m *Machine) commandDeregistration() egts.Outcome {
 		return egts.OutcomeIllegal
 	}
 	m.closeWindow()
-	m.tests.windowUntil = time.Time{}
+	m.tests.windowUntil, m.setup = time.Time{}, setup{}
 	return egts.OutcomeOK
 }
 
-func (m *Machine) parameterDone(e ParameterDone) { m.confirm(e.Command.command, e.Answer) }
+func (m *Machine) commandRestart() egts.Outcome {
+	if m.inEmergency() {
+		return egts.OutcomeIllegal
+	}
+	m.restarts.commanded = !m.installRequested()
+	return egts.OutcomeOK
+}
 
 func (m *Machine) confirm(c command, answer *egts.CommandData) {
 	m.report(StepCommand, c.data.Action.String()+" "+c.data.Code.String()+": "+answer.Outcome.String())
 	m.answer(c, answer)
 }
 
-// answer goes to the sender, with no confirmation of the packet or the record:
-// SMS has none (GOST R 54619).
-func (m *Machine) answer(c command, answer *egts.CommandData) {
-	if len(m.sms.replies) < maxReplies {
-		m.sms.replies = append(m.sms.replies, reply{to: c.from, data: m.packet(c.record.Reply(0, answer))})
+// answer goes back the way that the command came. By SMS there is no confirmation
+// of the packet or the record (GOST R 54619).
+func (m *Machine) answer(c command, answer egts.Subrecord) {
+	switch record := c.record.Reply(0, answer); {
+	case c.overLink:
+		m.answerOverLink(record)
+	case len(m.sms.replies) < maxReplies:
+		m.sms.replies = append(m.sms.replies, reply{to: c.from, data: m.packet(record)})
 	}
 }
 
@@ -134,11 +174,7 @@ func (m *Machine) msdPacket(wire []byte) []byte {
 	if message, err := msd.Decode(wire); err == nil && m.settings.SMSFormat == FixedMSD {
 		subrecord = egts.NewMSDData(message)
 	}
-	record := egts.FromUnit(egts.ServiceECall, 0, subrecord)
-	if id := m.settings.Operator.UnitID; id != 0 {
-		record.ObjectID = egts.Some(id)
-	}
-	return m.packet(record)
+	return m.packet(m.fromUnit(egts.ServiceECall, subrecord))
 }
 
 // packet numbers a record and wraps it. It cannot fail on what core builds.

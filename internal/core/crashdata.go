@@ -5,18 +5,19 @@ import (
 	"time"
 )
 
-// The track of GOST R 54620 6.9.2 and 6.9.3, and the sets of 6.11.8.
 const (
-	trackBefore = time.Minute
-	trackAfter  = 10 * time.Second
-	trackStep   = time.Second
-	crashSets   = 5
+	// crashSets follows GOST R 54620 6.11.8.
+	crashSets = 5
+	// leastRecording gives the sensor time for its profile, however short the track.
+	leastRecording = 2 * time.Second
 )
 
 // CrashData is what was recorded around a crash. Its JSON form is the store's
-// format. Times are milliseconds from the trigger, whose UTC is in the MSD.
+// format. Times are milliseconds from the trigger.
 type CrashData struct {
 	Record RecordID `json:"record"`
+	// Trigger is UTC, finer than the MSD has it. It is zero if unknown.
+	Trigger time.Time `json:"trigger,omitzero"`
 	// ProfileStart is when the first sample was taken.
 	ProfileStart int64           `json:"profile_start_ms,omitzero"`
 	Profile      []ProfileSample `json:"profile,omitzero"`
@@ -56,19 +57,20 @@ type loggedFix struct {
 	fix Fix
 }
 
-// logTrack keeps a fix a second, for as long as a crash could need it.
+// logTrack keeps a fix a step, for as long as a crash could need it.
 func (m *Machine) logTrack(f Fix) {
-	if !m.settings.Profile.CrashData {
+	s := m.settings.Track
+	if !m.settings.Profile.CrashData || s.Step <= 0 {
 		return
 	}
 	now := m.now.Steady
-	if n := len(m.trail); n > 0 && m.trail[n-1].fix.Time.Truncate(trackStep).Equal(f.Time.Truncate(trackStep)) {
+	if n := len(m.trail); n > 0 && m.trail[n-1].fix.Time.Truncate(s.Step).Equal(f.Time.Truncate(s.Step)) {
 		if m.trail[n-1].fix.Time.Equal(f.Time) {
 			m.trail[n-1].fix = f // the same epoch, fuller
 		}
 		return
 	}
-	const kept = int((trackBefore+trackAfter)/trackStep) + 5
+	kept := int((s.Before+max(s.After, leastRecording))/s.Step) + 5
 	m.trail = append(slices.Delete(m.trail, 0, max(0, len(m.trail)-kept)), loggedFix{now, f})
 }
 
@@ -78,7 +80,7 @@ func (m *Machine) startRecording(r *record, bySensor bool) {
 		return
 	}
 	r.HasCrashData = true
-	m.recordings = append(m.recordings, &recording{record: r, data: CrashData{Record: r.ID}, wantsProfile: bySensor})
+	m.recordings = append(m.recordings, &recording{record: r, data: CrashData{Record: r.ID, Trigger: m.utc().UTC().Truncate(time.Millisecond)}, wantsProfile: bySensor})
 	var holders []*record
 	for _, other := range m.records {
 		if other.HasCrashData {
@@ -92,7 +94,7 @@ func (m *Machine) startRecording(r *record, bySensor bool) {
 
 func (m *Machine) dropCrashData(r *record) {
 	if r.HasCrashData {
-		r.HasCrashData, r.dirty = false, true
+		r.HasCrashData, r.crash, r.dirty = false, nil, true
 		m.recordings = slices.DeleteFunc(m.recordings, func(other *recording) bool { return other.record == r })
 		m.do(EraseCrashData{Record: r.ID})
 	}
@@ -104,25 +106,33 @@ func (m *Machine) profileArrived(e AccelerationProfile) {
 		if r.wantsProfile {
 			r.wantsProfile = false
 			r.data.ProfileStart, r.data.Profile = m.after(-e.Before).Sub(r.record.Began).Milliseconds(), e.Samples
-			m.saveRecording(r)
+			if m.saveRecording(r); len(e.Samples) == 0 {
+				m.notify(NoticeNoProfile)
+			}
 			return
 		}
 	}
 }
 
+func (m *Machine) isRecording(r *record) bool {
+	return slices.ContainsFunc(m.recordings, func(other *recording) bool { return other.record == r })
+}
+
+// watchRecordings follows GOST R 54620 6.9.2 and 6.9.3.
 func (m *Machine) watchRecordings() {
 	// One step more, so that a fix lies at or past the end.
-	for len(m.recordings) > 0 && m.reached(m.recordings[0].record.Began.Add(trackAfter+2*trackStep)) {
+	length := max(m.settings.Track.After, leastRecording) + 2*m.settings.Track.Step
+	for len(m.recordings) > 0 && m.reached(m.recordings[0].record.Began.Add(length)) {
 		m.saveRecording(m.recordings[0])
 		m.recordings = m.recordings[1:]
 	}
 }
 
 func (m *Machine) saveRecording(r *recording) {
-	data := r.data
+	data, s := r.data, m.settings.Track
 	for _, logged := range m.trail {
 		offset, f := logged.at.Sub(r.record.Began), logged.fix
-		if offset < -trackBefore-trackStep {
+		if offset < -s.Before-s.Step || offset <= 0 && s.Before == 0 || offset > 0 && s.After == 0 {
 			continue
 		}
 		p := TrackPoint{Millis: offset.Milliseconds(), Place: Place{f.Latitude, f.Longitude}}
@@ -134,5 +144,6 @@ func (m *Machine) saveRecording(r *recording) {
 		}
 		data.Track = append(data.Track, p)
 	}
+	r.record.crash = &data
 	m.do(SaveCrashData{Data: data})
 }

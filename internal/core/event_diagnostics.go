@@ -50,8 +50,7 @@ type Level uint8
 // MaxLevel is the loudest [Level].
 const MaxLevel Level = 10
 
-// VolumeRequested is the user's choice of loudness for the present call, or
-// outside one for the next. After it the configured level holds again.
+// VolumeRequested is the user's choice of loudness until a call begins or ends.
 type VolumeRequested struct {
 	isEvent
 	Level Level

@@ -38,4 +38,5 @@ const (
 	FaultCAN           Fault = "can"
 	FaultModbus        Fault = "modbus"
 	FaultPrompts       Fault = "prompts" // a file was refused; its tone serves
+	FaultUpdate        Fault = "update"  // images cannot be staged, or the updater reached
 )

@@ -4,7 +4,8 @@ import "time"
 
 // Machine is the unit's state. It is not safe for concurrent use.
 type Machine struct {
-	settings Settings
+	// settings are in force, and given the latest that came.
+	settings, given Settings
 
 	// Within one Step.
 	now      Now
@@ -40,17 +41,22 @@ type Machine struct {
 	trail        []loggedFix
 	recordings   []*recording
 
-	test           *testRun // nil outside Test mode
-	tests          tests
-	downloading    bool
-	configureUntil time.Time
+	test     *testRun // nil outside Test mode
+	tests    tests
+	setup    setup
+	link     link
+	updates  updates
+	restarts restarts
+	tester   switches
+	volume   volume
 }
 
 // New returns a unit that has just been switched on. Its first event is
 // [Started].
 func New(settings Settings) *Machine {
 	return &Machine{
-		settings: settings, power: power{battery: BatteryUnknown},
+		settings: settings, given: settings, power: power{battery: BatteryUnknown},
+		link: link{state: LinkOff}, updates: updates{Update: Update{Stage: UpdateIdle}},
 		health: health{raised: map[Fault]string{}, checked: map[Fault]bool{}},
 	}
 }
@@ -75,7 +81,8 @@ func (m *Machine) handle(event Event) {
 	case Started:
 		m.restore(e)
 	case SettingsChanged:
-		m.settings = e.Settings
+		m.given = e.Settings
+		m.adoptSettings()
 	case FaultChanged:
 		m.health.set(e.Fault, e.Active, e.Detail)
 	case InputChanged:
@@ -106,8 +113,8 @@ func (m *Machine) handle(event Event) {
 		m.testAnswered(e.Yes)
 	case GarageRequested:
 		m.setGarage(e.On)
-	case DownloadChanged:
-		m.setDownload(e.On)
+	case VolumeRequested:
+		m.chooseVolume(e.Level)
 	case PromptsPlayed:
 		m.promptsPlayed(e.ID)
 	case RecordSaved:
@@ -134,8 +141,49 @@ func (m *Machine) handle(event Event) {
 		m.smsReceived(e)
 	case SMSDiscarded:
 		m.rejectSMS("not a whole 8-bit message")
+	default:
+		m.handleService(event)
+	}
+}
+
+// handleService takes what comes from the operator, the updater and the tester.
+func (m *Machine) handleService(event Event) {
+	switch e := event.(type) {
 	case ParameterDone:
-		m.parameterDone(e)
+		m.commands.asked--
+		m.confirm(e.Command.command, e.Answer)
+	case ConfigurationDone:
+		m.commands.asked--
+		m.configurationDone(e.Configure, e.Result)
+	case LinkChanged:
+		m.linkChanged(e)
+	case LinkDelivered:
+		m.linkDelivered(e)
+	case LinkCommand:
+		m.linkCommand(e)
+	case ConfigurationOffered:
+		m.configurationOffered(e)
+	case DownloadOffered:
+		m.downloadOffered(e)
+	case UpdateChanged:
+		m.updateChanged(e)
+	case InstallRequested:
+		if !m.installRequested() {
+			m.report(StepRefused, "no image is waiting to be installed")
+		}
+	case RestartRequested:
+		m.restarts.requested = true
+	case CrashSimulated:
+		m.crashed(trigger{automatic: true, simulated: true}, true, m.crashFollowUp())
+	case SelfTestRequested:
+		m.startSelfTest()
+	case MemoryCleared:
+		m.clearMemory()
+	case PositionErased:
+		m.erasePosition()
+	case TransportsSwitched:
+		m.switchTransports(e.Off)
+		m.adoptSettings()
 	}
 }
 
@@ -146,6 +194,8 @@ func (m *Machine) settle() {
 	for {
 		acted := len(m.actions)
 		m.deadline = time.Time{}
+		m.watchTransports()
+		m.adoptSettings()
 		m.watchPower()
 		m.watchSOS()
 		m.watchAux()
@@ -159,11 +209,15 @@ func (m *Machine) settle() {
 		m.driveOutputs()
 		m.watchWindow()
 		m.driveNetwork()
+		m.driveLink()
 		m.watchDialling()
 		m.sendSMS()
 		m.watchRecordings()
 		m.driveLamps()
 		m.driveParts()
+		m.driveLevels()
+		m.watchUpdate()
+		m.watchRestart()
 		if len(m.actions) == acted {
 			return
 		}
@@ -207,6 +261,11 @@ func (m *Machine) Status() Status {
 		Checks:           health.checks,
 		ExternalPower:    m.power.external(),
 		Battery:          m.power.battery,
+		Link:             m.link.state,
+		Update:           m.updates.Update,
+		Volume:           m.speakerLevel(),
+		Passengers:       m.passengers,
+		TransportsOff:    m.tester.off,
 	}
 	for _, r := range m.records {
 		if r.Delivery == Pending {

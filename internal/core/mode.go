@@ -9,8 +9,6 @@ const (
 	// auxHold is the maker's action of GOST R 54620 7.3.8 and 7.7.5: AUX held
 	// this long enters and leaves Garage, and in Passive starts Test.
 	auxHold = 10 * time.Second
-	// configurationWait is how long a Passive unit stays registered (7.3.5).
-	configurationWait = 10 * time.Minute
 	// distanceSlack is three times the receiver's error (7.6.15, 7.7.5).
 	distanceSlack Metres = 45
 )
@@ -27,7 +25,7 @@ func (m *Machine) mode() Mode {
 		return ModeEmergency
 	case !m.settings.Configured:
 		return ModePassive
-	case m.downloading:
+	case m.updates.downloading:
 		return ModeDownload
 	case m.state.Garage:
 		return ModeGarage
@@ -76,9 +74,7 @@ func (m *Machine) auxTapped() {
 	case ModeERA:
 		m.startTest()
 	case ModePassive:
-		if m.ignitionOn() && m.power.external() {
-			m.configureUntil = m.after(configurationWait)
-		}
+		m.beginSetup()
 	default:
 	}
 }
@@ -96,14 +92,6 @@ func (m *Machine) watchAux() {
 	default:
 		m.setGarage(!m.state.Garage)
 	}
-}
-
-// awaitingConfiguration follows GOST R 54620 7.3.5.
-func (m *Machine) awaitingConfiguration() bool {
-	if m.settings.Configured || !m.ignitionOn() || !m.power.external() || m.reached(m.configureUntil) {
-		m.configureUntil = time.Time{}
-	}
-	return !m.configureUntil.IsZero()
 }
 
 // setGarage switches emergency calls off, so it wants the vehicle awake and at
@@ -158,35 +146,4 @@ func (m *Machine) hasLeft(origin **Place, limit Metres) bool {
 		*origin = &here
 	}
 	return here.distanceTo(**origin) > limit+distanceSlack
-}
-
-// DownloadChanged is the operator's command to download software, or the end of
-// the download, good or bad.
-type DownloadChanged struct {
-	isEvent
-	On bool
-}
-
-// setDownload follows GOST R 54620 7.8.4 and 7.8.5.
-func (m *Machine) setDownload(on bool) {
-	switch mode := m.mode(); {
-	case !on:
-		m.endDownload("ends")
-	case mode != ModeERA && mode != ModeGarage:
-		m.refuse(ModeDownload, "the unit is in the mode "+string(mode))
-	case !m.power.external():
-		m.refuse(ModeDownload, "there is no external power")
-	case !m.inWindow() && !m.inTestWindow():
-		m.refuse(ModeDownload, "outside the time after a call or test")
-	default:
-		m.downloading = true
-		m.report(StepMode, "Software download begins")
-	}
-}
-
-func (m *Machine) endDownload(how string) {
-	if m.downloading {
-		m.downloading = false
-		m.report(StepMode, "Software download "+how)
-	}
 }

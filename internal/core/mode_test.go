@@ -29,7 +29,7 @@ var (
 	ignitionOn = line(InputIgnition, true)
 	longAux    = press(InputAux, 10*second)
 	garage     = event(GarageRequested{On: true})
-	download   = event(DownloadChanged{On: true})
+	download   = steps(event(DownloadOffered{}), updateAt(UpdateReceiving))
 	powerCut   = steps(onBattery(BatteryAbsent), wait(10*second))
 	configured = func(u *unit) {
 		u.settings.Configured = true
@@ -81,7 +81,7 @@ func TestTransitions(t *testing.T) {
 			wait(time.Minute), ignitionOff, longAux, wantMode(ModeERA), ignitionOn, afterCall, longAux, wantMode(ModeERA)),
 		story("17 nor by an AUX that was stuck at the start",
 			event(InputChanged{Input: InputAux, Active: true, Initial: true}), wait(time.Hour), line(InputAux, false), wantMode(ModeERA)),
-		story("18 R-7.8.4a R-7.8.4b a download, from ERA or Garage", downloading, event(DownloadChanged{}), garage, download, wantMode(ModeDownload)),
+		story("18 R-7.8.4a R-7.8.4b a download, from ERA or Garage", downloading, updateAt(UpdateIdle), garage, download, wantMode(ModeDownload)),
 		story("19 R-7.8.5 R-7.5.3.18 not outside a window, in a call or on battery; and no Test or Garage in a call",
 			download, wantMode(ModeERA), talking, download, garage, longAux, event(TestRequested{On: true}), wantMode(ModeEmergency),
 			hungUp, wantMode(ModeERA), onBattery(BatteryGood), download, wantMode(ModeERA)),
@@ -113,7 +113,7 @@ func TestTransitions(t *testing.T) {
 		story("33 G-6.10.7 a long AUX ends Garage, and SOS works", registered, longAux, longAux, sos, wantDials(ManualECall)),
 		story("34 R-7.8.6 R-7.8.11a an emergency abandons a download", downloading, sos, wantMode(ModeEmergency), answered, transferred, hungUp, wantMode(ModeERA)),
 		story("35 36 a download ends in the mode that it came from",
-			downloading, event(DownloadChanged{}), wantMode(ModeERA), garage, download, onBattery(BatteryGood), wantMode(ModeGarage)),
+			downloading, updateAt(UpdateIdle), wantMode(ModeERA), garage, download, onBattery(BatteryGood), wantMode(ModeGarage)),
 	)
 }
 

@@ -120,7 +120,7 @@ func (m *Machine) sendSMS() {
 	if q.waitUntil.IsZero() {
 		q.waitUntil = m.after(smsNetworkWait)
 	}
-	if m.registration != Registered && !m.reached(q.waitUntil) {
+	if m.registration != Registered && !m.tester.off.NoSMS && !m.reached(q.waitUntil) {
 		return
 	}
 
@@ -133,6 +133,10 @@ func (m *Machine) sendSMS() {
 		i := m.dueReply()
 		message, q.flight.reply = q.replies[i], q.replies[i]
 		q.replies = slices.Delete(q.replies, i, i+1)
+	}
+	if m.tester.off.NoSMS {
+		m.smsResult(SMSResult{ID: q.lastID})
+		return
 	}
 	m.do(SendSMS{ID: q.lastID, To: message.to, Data: message.data})
 }

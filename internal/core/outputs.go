@@ -46,13 +46,13 @@ func (m *Machine) setOutput(o Output, active bool) {
 }
 
 // driveNetwork follows GOST R 54620 7.1.1, 9.3.4 and 9.3.5: the unit is on the
-// network for a call or a test, the time after one, a stored MSD, a download and
-// its first configuration, and never otherwise.
+// network for a call or a test, the time after one, a stored MSD, a download, the
+// end of an upload and its first configuration, and never otherwise.
 func (m *Machine) driveNetwork() {
 	out := &m.outputs
-	asleep := m.power.off || m.state.Garage && !m.ignitionOn() && !m.downloading // 7.7.5
-	wanted := m.inEmergency() || m.test != nil && m.settings.Configured || m.downloading ||
-		m.awaitingConfiguration() || m.inWindow() || m.inTestWindow() || m.smsWaiting()
+	asleep := m.power.off || m.state.Garage && !m.ignitionOn() && !m.updates.downloading // 7.7.5
+	wanted := m.inEmergency() || m.test != nil && m.settings.Configured || m.updates.downloading && !m.updates.local ||
+		m.inSetup() || m.inWindow() || m.inTestWindow() || m.smsWaiting() || m.linkLingers()
 	if wanted = wanted && !asleep; out.networkSet && wanted == out.network {
 		return
 	}

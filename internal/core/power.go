@@ -30,7 +30,7 @@ func (m *Machine) powerChanged(e PowerChanged) {
 	} else if p.external() {
 		p.lostAt = m.now.Steady
 		m.rememberPlace()
-		m.endDownload("is abandoned: external power is lost")
+		m.abortDownload("external power is lost")
 	}
 	low := e.Battery == BatteryLow || e.Battery == BatteryEmpty
 	if low && p.battery != BatteryLow && p.battery != BatteryEmpty {

@@ -6,8 +6,9 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "github.com/eravd/eravd/internal/testenv" // seeds rapid
 	"github.com/eravd/eravd/pkg/egts"
+
+	_ "github.com/eravd/eravd/internal/testenv" // seeds rapid
 	"github.com/eravd/eravd/pkg/msd"
 )
 
@@ -19,7 +20,10 @@ func anyStep(triggers bool) *rapid.Generator[step] {
 		aux, ignitionOff, line(InputIgnition, true), press(InputSOS, 150*time.Millisecond), event(InputsLost{Inputs: 1<<inputCount - 1}),
 		event(ModemLost{}), event(ModemReady{}), event(ModemReady{Call: OtherCallFound}), event(ModemReady{Call: EmergencyCallFound}),
 		press(InputAux, 11*second), event(TestRequested{On: true}), event(TestAnswered{}), event(GarageRequested{}),
-		event(DownloadChanged{On: true}), event(DownloadChanged{}), mains(BatteryGood), onBattery(BatteryGood), onBattery(BatteryEmpty),
+		download, updateAt(UpdateIdle), updateAt(UpdateStaged), updateAt(UpdateInstalled), updateAt(UpdateOnTrial),
+		event(RestartRequested{}), event(SelfTestRequested{}), event(PositionErased{}), linkUp, overLink(egts.CodeTrackRequest, nil),
+		overLink(egts.CodeRestart, nil), func(u *unit) { u.send(LinkDelivered{ID: u.m.link.lastID}) },
+		mains(BatteryGood), onBattery(BatteryGood), onBattery(BatteryEmpty),
 		onBattery(BatteryAbsent), fixAt(56, 37), event(AccelerationProfile{}),
 		fixAt(55, 37), orderMSD, orderLeave, orderCall(func(o *order) { o.from = "+70000000003" }),
 		restart(second), restart(30 * time.Hour), reboot(second, true),
@@ -71,7 +75,7 @@ func TestWhateverCameBeforeACrashGetsItsCall(t *testing.T) {
 func TestEveryStoryComesToRest(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		u := anyUnit(t, Profiles).play(rapid.SliceOfN(anyStep(true), 0, 200).Draw(t, "steps")...)
-		u.play(inService, event(DownloadChanged{}), ignitionOff, event(ModemReady{}), registered)
+		u.play(inService, updateAt(UpdateIdle), ignitionOff, event(ModemReady{}), registered)
 		for range 300 {
 			u.play(wait(5 * time.Minute))
 			for u.m.sms.flight != nil {

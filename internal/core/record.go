@@ -22,7 +22,9 @@ type Record struct {
 	SendAt      time.Time `json:"send_at,omitzero"`
 	SMSFailures int       `json:"sms_failures,omitzero"`
 	// HasCrashData says that the store holds a [CrashData] of this record.
-	HasCrashData bool `json:"has_crash_data,omitzero"`
+	HasCrashData  bool   `json:"has_crash_data,omitzero"`
+	ProfileUpload Upload `json:"profile_upload,omitzero"`
+	TrackUpload   Upload `json:"track_upload,omitzero"`
 	// Session is kept in the newest record, so that one write stores both the
 	// MSD and the duty to call.
 	Session *Session `json:"session,omitzero"`
@@ -112,6 +114,7 @@ const recordCapacity = 100 + 1
 type record struct {
 	Record
 	dirty bool
+	crash *CrashData // as last saved; never changed in place
 	// missedNetwork marks an SMS that failed with the unit unregistered.
 	missedNetwork bool
 }

@@ -11,8 +11,9 @@ import (
 // Started is the first event, and brings what the store held.
 type Started struct {
 	isEvent
-	Records []Record
-	State   UnitState
+	Records   []Record
+	CrashData []CrashData
+	State     UnitState
 	// LostTime says that the board was off and cannot tell for how long.
 	// [Now.Steady] then goes on from where it stopped.
 	LostTime bool
@@ -23,7 +24,11 @@ func (m *Machine) restore(e Started) {
 	m.restoreState(e.State)
 	m.wake()
 	for _, r := range e.Records {
-		m.records = append(m.records, &record{Record: r})
+		restored := &record{Record: r}
+		if i := slices.IndexFunc(e.CrashData, func(d CrashData) bool { return d.Record == r.ID }); i >= 0 {
+			restored.crash = &e.CrashData[i]
+		}
+		m.records = append(m.records, restored)
 		m.lastRecordID = max(m.lastRecordID, r.ID)
 	}
 	slices.SortFunc(m.records, func(a, b *record) int { return cmp.Compare(a.ID, b.ID) })

@@ -121,9 +121,22 @@ type Operator struct {
 	MaySet bool
 }
 
-// SettingsChanged replaces the settings. Timers that are running keep their
-// ends.
+// SettingsChanged replaces the settings, in a call from its end on. Timers that
+// are running keep their ends.
 type SettingsChanged struct {
 	isEvent
 	Settings Settings
+}
+
+func (m *Machine) adoptSettings() {
+	if m.inCall() {
+		return
+	}
+	wasConfigured := m.settings.Configured
+	if m.settings = m.given; m.tester.off.NoInband {
+		m.settings.Way = NoWay
+	}
+	if m.settings.Configured && !wasConfigured {
+		m.configured()
+	}
 }

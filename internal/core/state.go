@@ -19,6 +19,10 @@ type UnitState struct {
 	GarageOrigin *Place   `json:"garage_origin,omitzero"`
 	LastPlace    *Place   `json:"last_place,omitzero"`
 	LastHeading  *Degrees `json:"last_heading,omitzero"`
+	// Notices have yet to reach the operator, oldest first.
+	Notices []Notice `json:"notices,omitzero"`
+	// FailedBeforeUpdate has the bits of the checks that the old software failed too.
+	FailedBeforeUpdate uint32 `json:"failed_before_update,omitzero"`
 }
 
 // Place is a position in WGS-84.

@@ -99,6 +99,12 @@ type Status struct {
 	Checks        []Check // in the MSD's order
 	ExternalPower bool
 	Battery       Battery
+
+	Link          LinkState
+	Update        Update
+	Volume        Level
+	Passengers    Passengers
+	TransportsOff Transports
 }
 
 // ActiveFault is a raised fault and its latest cause.
@@ -113,7 +119,9 @@ func (s Status) Equal(t Status) bool {
 		s.AwaitingCallback == t.AwaitingCallback && s.Outbox == t.Outbox &&
 		s.RejectedSMS == t.RejectedSMS && slices.Equal(s.Faults, t.Faults) &&
 		s.Indication == t.Indication && s.FaultLamp == t.FaultLamp && s.TestStep == t.TestStep &&
-		slices.Equal(s.Checks, t.Checks) && s.ExternalPower == t.ExternalPower && s.Battery == t.Battery
+		slices.Equal(s.Checks, t.Checks) && s.ExternalPower == t.ExternalPower && s.Battery == t.Battery &&
+		s.Link == t.Link && s.Update == t.Update && s.Volume == t.Volume && s.Passengers == t.Passengers &&
+		s.TransportsOff == t.TransportsOff
 }
 
 // StepKind names a step in the story of a call.
@@ -146,8 +154,12 @@ const (
 	StepSMSRejected  StepKind = "sms-rejected"
 	StepDeregistered StepKind = "deregistered"
 	StepMode         StepKind = "mode"    // a mode other than the emergency call begins or ends
-	StepRefused      StepKind = "refused" // a request for Test, Garage or a download
+	StepRefused      StepKind = "refused" // a request for Test, Garage, a download or the like
 	StepTest         StepKind = "test"    // a step or the result of Test mode
+	StepLink         StepKind = "link"
+	StepUpload       StepKind = "upload"
+	StepUpdate       StepKind = "update"
+	StepDiagnostics  StepKind = "diagnostics"
 )
 
 // Report tells the log and the bus of a step.

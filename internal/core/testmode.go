@@ -15,6 +15,10 @@ const (
 	// recentIgnition is how long a change of the line proves it (7.6.12).
 	recentIgnition = 30 * time.Minute
 
+	// remoteTestWait lets the confirmation leave, and the self-test run, before the
+	// test call takes the modem.
+	remoteTestWait = 4 * time.Second
+
 	testDialDuration = 90 * time.Second
 	testAttempts     = 3
 )
@@ -48,9 +52,11 @@ type testRun struct {
 	answerBy time.Time
 	endBy    time.Time
 	origin   *Place
-	// afterEmergency marks a test begun while a call-back was awaited. It may be
-	// someone hurt, trying every button, so SOS stays a real one.
-	afterEmergency bool
+	// remote marks the operator's test, which asks no questions.
+	remote bool
+	// realSOS marks a test that the cabin may not know of: a remote one, or one
+	// begun while a call-back was awaited, by someone hurt who tries every button.
+	realSOS bool
 
 	// The test call runs on a record and session of its own, which never reach
 	// the disk: a restart must not make an emergency of them. These wait meanwhile.
@@ -64,6 +70,8 @@ func (t *testRun) step() TestStep {
 		return TestIdle
 	case t.asked == len(questions):
 		return TestReporting
+	case t.asked < 0: // a remote test, until its confirmation has left
+		return TestIdle
 	}
 	return questions[t.asked].step
 }
@@ -78,8 +86,27 @@ type tests struct {
 // inTestWindow follows POST_TEST_REGISTRATION_TIME.
 func (m *Machine) inTestWindow() bool { return !m.reached(m.tests.windowUntil) }
 
-// startTest follows GOST R 54620 7.6.2 and 7.6.9.
 func (m *Machine) startTest() {
+	if !m.tests.beganAt.IsZero() && m.now.Steady.Sub(m.tests.beganAt) < m.settings.Test.Period && m.test == nil {
+		m.refuse(ModeTest, "too soon after the last test") // GOST R 54620 7.6.9
+	} else if m.enterTest() {
+		m.forgetCommands()
+		m.nextQuestion()
+	}
+}
+
+// startRemoteTest is free of TEST_REGISTRATION_PERIOD, for the unit is registered
+// already.
+func (m *Machine) startRemoteTest() bool {
+	if !m.enterTest() {
+		return false
+	}
+	m.test.remote, m.test.realSOS, m.test.answerBy = true, true, m.after(remoteTestWait)
+	return true
+}
+
+// enterTest follows GOST R 54620 7.6.2.
+func (m *Machine) enterTest() bool {
 	switch mode := m.mode(); {
 	case mode != ModeERA && mode != ModePassive:
 		m.refuse(ModeTest, "the unit is in the mode "+string(mode))
@@ -89,15 +116,14 @@ func (m *Machine) startTest() {
 		m.refuse(ModeTest, "the ignition is off")
 	case m.track.movedWithin(stillness, m.now.Steady):
 		m.refuse(ModeTest, "the vehicle has moved within a minute")
-	case !m.tests.beganAt.IsZero() && m.now.Steady.Sub(m.tests.beganAt) < m.settings.Test.Period:
-		m.refuse(ModeTest, "too soon after the last test")
 	default:
-		m.test = &testRun{asked: -1, endBy: m.after(m.settings.Test.Limit), afterEmergency: m.awaitingCallback()}
+		m.test = &testRun{asked: -1, endBy: m.after(m.settings.Test.Limit), realSOS: m.awaitingCallback()}
 		m.tests.beganAt, m.tests.beganUTC = m.now.Steady, m.utc()
 		m.report(StepMode, "Test begins")
 		m.startSelfTest()
-		m.nextQuestion()
+		return true
 	}
+	return false
 }
 
 func (m *Machine) nextQuestion() {
@@ -169,6 +195,10 @@ func (m *Machine) watchTest() {
 		m.endTest("the vehicle has driven off")
 	case m.reached(t.endBy):
 		m.endTest("its time is over")
+	case step == TestIdle:
+		if m.reached(t.answerBy) {
+			m.placeTestCall()
+		}
 	case step == TestIgnition && m.ignitionOn() && m.inputs.ignitionChangedAt.After(t.answerBy.Add(-answerTime)):
 		m.settleQuestion(Passed)
 	case step == TestIgnition && !m.ignitionOn() && m.reached(t.answerBy):

@@ -13,6 +13,7 @@ type trigger struct {
 	// commanded marks the operator's SMS command.
 	commanded bool
 	test      bool
+	simulated bool // by the tester
 	// rolled marks the vehicle's rollover signal.
 	rolled bool
 	// crash is nil unless the unit's own sensor measured one.
@@ -23,6 +24,8 @@ func (t trigger) String() string {
 	switch {
 	case t.commanded:
 		return "the operator's command"
+	case t.simulated:
+		return "a simulated crash"
 	case t.crash != nil:
 		return fmt.Sprintf("crash, %s impact, ASI15 %.2f", t.crash.Impact, t.crash.ASI15)
 	case t.rolled:
@@ -33,14 +36,17 @@ func (t trigger) String() string {
 	return "SOS"
 }
 
-// sensorCrash follows GOST R 54620 7.5.3.1: a retrofit unit goes on watching
-// for IGNITION_OFF_FOLLOW_UP_TIME2 after the ignition goes off.
 func (m *Machine) sensorCrash(c Crash) {
-	var followUp time.Duration
+	m.crashed(trigger{automatic: true, crash: &c}, m.settings.CrashSensor, m.crashFollowUp())
+}
+
+// crashFollowUp follows GOST R 54620 7.5.3.1: a retrofit unit goes on watching
+// for IGNITION_OFF_FOLLOW_UP_TIME2 after the ignition goes off.
+func (m *Machine) crashFollowUp() time.Duration {
 	if m.settings.Installation == Retrofit {
-		followUp = m.settings.CrashFollowUp
+		return m.settings.CrashFollowUp
 	}
-	m.crashed(trigger{automatic: true, crash: &c}, m.settings.CrashSensor, followUp)
+	return 0
 }
 
 // signalledCrash follows GOST R 54620 7.5.3.1 and 7.5.3.2. CRASH_SIGNAL_EXTERNAL
@@ -73,7 +79,7 @@ func (m *Machine) crashed(t trigger, sourceEnabled bool, followUp time.Duration)
 // sosConfirmed takes a press that was long enough, or the interface's request.
 func (m *Machine) sosConfirmed() {
 	switch t := (trigger{}); {
-	case m.test != nil && m.test.step() != TestSOS && m.test.afterEmergency:
+	case m.test != nil && m.test.step() != TestSOS && m.test.realSOS:
 		m.begin(t)
 	case m.test != nil:
 		m.testSOS()
@@ -104,7 +110,7 @@ const storeWait = 200 * time.Millisecond
 func (m *Machine) begin(t trigger) {
 	m.report(StepTriggered, t.String())
 	m.endTest("an emergency comes first")
-	m.endDownload("is abandoned: an emergency comes first") // 7.8.11
+	m.abortDownload("an emergency comes first") // 7.8.11
 	if m.call != nil && m.session.Callback && !m.session.Found {
 		m.hangUp() // anyone may have rung; the emergency service has to be called
 	}
@@ -169,6 +175,7 @@ func (m *Machine) recordSaved(e RecordSaved) {
 // alarm would follow by SMS.
 func (m *Machine) cancel() {
 	if !m.session.Owed || !m.session.Cancellable || !m.settings.CanCancel {
+		m.report(StepRefused, "there is no call that may be cancelled")
 		return
 	}
 	m.hangUp()

@@ -27,12 +27,13 @@ const (
 
 // A unit is a Machine with a clock, a disk and a memory of all that it did.
 type unit struct {
-	t        tester
-	settings Settings
-	m        *Machine
-	now      time.Time
-	wall     time.Time // the system clock at epoch
-	disk     map[RecordID][]byte
+	t         tester
+	settings  Settings
+	m         *Machine
+	now       time.Time
+	wall      time.Time // the system clock at epoch
+	disk      map[RecordID][]byte
+	crashData map[RecordID]CrashData
 	// diskStuck withholds every write; diskFails refuses them.
 	diskStuck, diskFails bool
 	state                UnitState
@@ -60,13 +61,14 @@ func testSettings(p Profile) Settings {
 		SMSNumber: smsCentre, SMSFormat: RawMSD, RetryInterval: time.Hour, Retries: 10,
 		Operator: Operator{UnitID: 1, MaySet: true}, Fitted: Fitted{Cabin: true},
 		RecordFollowUp: 2 * time.Hour, GNSSOffDelay: 500 * time.Millisecond, GarageDistance: 300,
+		Track: TrackSettings{Before: time.Minute, After: 10 * time.Second, Step: time.Second}, SpeakerLevel: 6, MicrophoneLevel: 8,
 		Test: TestSettings{Number: testNumber, Distance: 300, Period: 5 * time.Minute, Window: 2 * time.Minute, Limit: 10 * time.Minute},
 	}
 }
 
 // newUnit returns a unit whose modem is ready and not registered.
 func newUnit(t tester, p Profile, changes ...func(*Settings)) *unit {
-	u := &unit{t: t, settings: testSettings(p), now: epoch, wall: epoch, disk: map[RecordID][]byte{}}
+	u := &unit{t: t, settings: testSettings(p), now: epoch, wall: epoch, disk: map[RecordID][]byte{}, crashData: map[RecordID]CrashData{}}
 	for _, change := range changes {
 		change(&u.settings)
 	}
@@ -104,6 +106,10 @@ func (u *unit) send(e Event) {
 			if !u.diskStuck {
 				answers = append(answers, RecordSaved{ID: a.Record.ID, Failed: u.diskFails})
 			}
+		case SaveCrashData:
+			u.crashData[a.Data.Record] = a.Data
+		case EraseCrashData:
+			delete(u.crashData, a.Record)
 		case SaveState:
 			u.state = a.State
 		case PlayPrompts:
@@ -219,7 +225,7 @@ func restart(away time.Duration) step { return reboot(away, false) }
 func reboot(away time.Duration, lostTime bool) step {
 	return func(u *unit) {
 		u.now, u.m = u.now.Add(away), New(u.settings)
-		u.send(Started{Records: u.records(), State: u.state, LostTime: lostTime})
+		u.send(Started{Records: u.records(), CrashData: slices.Collect(maps.Values(u.crashData)), State: u.state, LostTime: lostTime})
 	}
 }
 

@@ -46,7 +46,7 @@ func (m *Machine) ringing() {
 		return
 	}
 	m.endTest("the operator is calling back")
-	m.endDownload("is abandoned: the operator is calling back")
+	m.abortDownload("the operator is calling back")
 	c := m.newCall()
 	c.setupBy, m.session.Callback = m.after(answerLimit), true
 	m.do(Answer{Call: c.id, MSD: m.offerToModule()})

@@ -1,0 +1,27 @@
+package core
+
+// restarts is a restart of the daemon that is waiting for its moment.
+type restarts struct {
+	requested bool
+	// commanded is the operator's, who knows whether a call-back is to come. The
+	// store keeps the time for one over the restart.
+	commanded bool
+}
+
+// atRest reports whether nothing is under way that the daemon's end would cut
+// short. A button that is down would read as stuck afterwards.
+func (m *Machine) atRest() bool {
+	return !m.inEmergency() && m.test == nil && !m.updates.downloading && len(m.recordings) == 0 &&
+		m.inputs.sosAt.IsZero() && m.commands.callBy.IsZero() && m.commands.asked == 0 &&
+		!m.smsWaiting() && !m.linkLingers()
+}
+
+func (m *Machine) watchRestart() {
+	r, stage := m.restarts, m.updates.Stage
+	due := r.commanded || r.requested && !m.awaitingCallback()
+	if due && m.atRest() && stage != UpdateInstalling && stage != UpdateOnTrial {
+		m.restarts = restarts{}
+		m.report(StepMode, "the daemon restarts")
+		m.do(Restart{})
+	}
+}
