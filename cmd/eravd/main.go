@@ -65,7 +65,8 @@ func (c *command) Run(ctx context.Context, streams *cli.Streams) error {
 	defer stopLog()
 	daemon.Run(ctx, daemon.Options{
 		Config: cfg, Plan: cfg.Plan(), ConfigErr: configErr,
-		Devices: daemon.Configured(cfg, disk, log), Stored: stored, Log: log,
+		Stored: stored, Log: log,
+		Devices: func(c config.Config) daemon.Devices { return daemon.Configured(c, disk, log) },
 		// Without systemd there is nobody to tell.
 		Ready: func() { _, _ = systemd.SdNotify(false, systemd.SdNotifyReady) },
 	})

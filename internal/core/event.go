@@ -25,6 +25,13 @@ type FaultChanged struct {
 	Detail string // for people; never a position, VIN or phone number
 }
 
+// FaultsForgotten says that a device is opened anew or no longer used. Its checks
+// count as not made.
+type FaultsForgotten struct {
+	isEvent
+	Faults []Fault
+}
+
 // Input is a digital line from the vehicle.
 type Input uint8
 

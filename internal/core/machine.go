@@ -85,6 +85,8 @@ func (m *Machine) handle(event Event) {
 		m.adoptSettings()
 	case FaultChanged:
 		m.health.set(e.Fault, e.Active, e.Detail)
+	case FaultsForgotten:
+		m.health.forget(e.Faults)
 	case InputChanged:
 		m.inputChanged(e)
 	case InputsLost:

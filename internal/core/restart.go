@@ -8,12 +8,16 @@ type restarts struct {
 	commanded bool
 }
 
-// atRest reports whether nothing is under way that the daemon's end would cut
+// Busy reports whether a device that was opened anew now would cut something
 // short. A button that is down would read as stuck afterwards.
+func (m *Machine) Busy() bool {
+	return m.inEmergency() || m.test != nil || len(m.recordings) > 0 || !m.inputs.sosAt.IsZero() ||
+		!m.commands.callBy.IsZero() || m.commands.asked > 0 || m.sms.flight != nil
+}
+
+// atRest reports whether nothing is under way that the daemon's end would cut short.
 func (m *Machine) atRest() bool {
-	return !m.inEmergency() && m.test == nil && !m.updates.downloading && len(m.recordings) == 0 &&
-		m.inputs.sosAt.IsZero() && m.commands.callBy.IsZero() && m.commands.asked == 0 &&
-		!m.smsWaiting() && !m.linkLingers()
+	return !m.Busy() && !m.updates.downloading && !m.smsWaiting() && !m.linkLingers()
 }
 
 func (m *Machine) watchRestart() {

@@ -67,6 +67,14 @@ func (h *health) set(f Fault, active bool, detail string) {
 	}
 }
 
+func (h *health) forget(faults []Fault) {
+	h.view = nil
+	for _, f := range faults {
+		delete(h.raised, f)
+		delete(h.checked, f)
+	}
+}
+
 func (h *health) record(flags msd.Fault, v Verdict) {
 	h.view = nil
 	if v == Passed {

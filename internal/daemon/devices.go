@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"cmp"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -31,6 +32,8 @@ type Devices struct {
 	Bus                stream.Opener
 	Disk               store.Disk
 	Boot               func() store.Boot
+	// Wall is the system's clock; nil is [time.Now].
+	Wall func() time.Time
 }
 
 // Configured returns the devices that c names. It opens none of them.

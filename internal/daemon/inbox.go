@@ -21,15 +21,20 @@ type inbox struct {
 type timedEvent struct {
 	at    core.Now
 	event core.Event
+	// errand, if not nil, is run on the loop in place of an event.
+	errand func(at core.Now)
 }
 
 func newInbox(now func() core.Now) *inbox {
 	return &inbox{now: now, wake: make(chan struct{}, 1)}
 }
 
-func (b *inbox) put(event core.Event) {
+func (b *inbox) put(event core.Event) { b.queue(timedEvent{event: event}) }
+
+func (b *inbox) queue(e timedEvent) {
 	b.mu.Lock()
-	b.events = append(b.events, timedEvent{b.now(), event})
+	e.at = b.now()
+	b.events = append(b.events, e)
 	b.mu.Unlock()
 	select {
 	case b.wake <- struct{}{}:

@@ -31,24 +31,44 @@ func (d *daemon) obey(command core.ParameterCommand) {
 		maps.Copy(changed, d.operator)
 		changed[change.Key], d.operator = change.TOML, changed
 		d.store.SaveParameters(changed)
-		d.config.Store(&c)
-		d.inbox.put(core.SettingsChanged{Settings: c.Settings(d.Plan)})
+		d.adopt(c)
 	}
 	d.inbox.put(core.ParameterDone{Command: command, Answer: answer})
 }
 
+func (d *daemon) adopt(c config.Config) {
+	d.config.Store(&c)
+	d.stale = true
+	d.inbox.put(core.SettingsChanged{Settings: c.Settings(d.Plan)})
+}
+
+// reload keeps the configuration in force if the new one is wrong.
+func (d *daemon) reload(r Reloaded) {
+	if d.ConfigErr = r.Err; r.Err != nil {
+		d.raise(core.FaultConfig, r.Err)
+		return
+	}
+	d.Config, d.Plan, d.Stored.Parameters = r.Config, r.Plan, d.operator
+	d.inbox.put(forget(core.FaultConfig, core.FaultInbandTables))
+	d.raise(core.FaultInbandTables, r.Plan.TablesErr)
+	d.store.SaveConfig(r.Config.Text)
+	d.adopt(d.applyOperator())
+	d.Log.Info("reloaded")
+}
+
+func (d *daemon) raise(fault core.Fault, err error) {
+	if err != nil {
+		d.inbox.put(core.FaultChanged{Fault: fault, Active: true, Detail: strings.ReplaceAll(err.Error(), "\n", "; ")})
+	}
+}
+
 // housekeep raises the faults found before the start, and tidies the store.
 func (d *daemon) housekeep() {
-	raise := func(fault core.Fault, err error) {
-		if err != nil {
-			d.inbox.put(core.FaultChanged{Fault: fault, Active: true, Detail: strings.ReplaceAll(err.Error(), "\n", "; ")})
-		}
-	}
-	raise(core.FaultConfig, d.ConfigErr)
-	raise(core.FaultInbandTables, d.Plan.TablesErr)
-	raise(core.FaultStore, d.Stored.Err)
+	d.raise(core.FaultConfig, d.ConfigErr)
+	d.raise(core.FaultInbandTables, d.Plan.TablesErr)
+	d.raise(core.FaultStore, d.Stored.Err)
 	if damaged := d.Stored.Damaged; len(damaged) > 0 {
-		raise(core.FaultStoreDamaged, errors.New("set aside: "+strings.Join(damaged, "; ")))
+		d.raise(core.FaultStoreDamaged, errors.New("set aside: "+strings.Join(damaged, "; ")))
 	}
 
 	// Written at every start, so that a disk that takes no writes shows before

@@ -7,7 +7,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/eravd/eravd/internal/bus"
+	"github.com/eravd/eravd/internal/config"
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/version"
+	"github.com/eravd/eravd/pkg/inband"
 )
 
 // discreet returns the log for all that may tell of a call. Where the profile
@@ -19,6 +22,22 @@ func discreet(log *zap.Logger, profile core.Profile) *zap.Logger {
 	return log.WithOptions(zap.IncreaseLevel(zap.ErrorLevel))
 }
 
+func facts(c config.Config, plan config.Plan) bus.Facts {
+	way := bus.WayNone
+	switch {
+	case plan.Way == core.OwnModem:
+		way = bus.WayInband
+	case plan.Way == core.ModuleModem:
+		way = bus.WayModule
+	case c.Rules.Profile.SMS:
+		way = bus.WaySMS
+	}
+	return bus.Facts{
+		Version: version.Number, Profile: c.Rules.Profile.Name, Kernels: inband.Kernels(),
+		InbandTables: bus.InbandTables(plan.Tables.Status()), MSDWay: way, Warnings: plan.Warnings,
+	}
+}
+
 func (d *daemon) announce(f bus.Facts) {
 	d.Log.Info("started", zap.String("version", f.Version), zap.String("profile", f.Profile), zap.String("kernels", f.Kernels),
 		zap.String("inband_tables", string(f.InbandTables)), zap.String("msd_way", string(f.MSDWay)))
@@ -27,10 +46,12 @@ func (d *daemon) announce(f bus.Facts) {
 	}
 }
 
-// trace logs an event at debug level, but for the frequent and the bulky.
+// trace logs an event at debug level, but for the frequent, the bulky and those
+// that may hold a secret.
 func (d *daemon) trace(event core.Event) {
 	switch event.(type) {
-	case core.Tick, core.Fix, core.Started, core.SettingsChanged, core.SMSReceived, core.FaultChanged:
+	case core.Tick, core.Fix, core.Started, core.SettingsChanged, core.SMSReceived, core.FaultChanged,
+		core.LinkCommand, core.ParameterDone, core.ConfigurationOffered, core.ConfigurationDone, core.ModemIdentified:
 	default:
 		if line := d.Log.Check(zap.DebugLevel, "event"); line != nil {
 			line.Write(zap.String("event", reflect.TypeOf(event).Name()), zap.Reflect("fields", event))
@@ -44,9 +65,6 @@ func (d *daemon) report(r core.Report) {
 		fields = append(fields, zap.String("detail", r.Detail))
 	}
 	d.callLog.Info("call", fields...)
-	if d.bus != nil {
-		d.bus.Report(r)
-	}
 }
 
 func (d *daemon) show(status core.Status) {
@@ -66,6 +84,9 @@ func (d *daemon) show(status core.Status) {
 	d.shown = status
 	if d.bus != nil {
 		d.bus.SetStatus(status)
+	}
+	if d.Shown != nil {
+		d.Shown(status)
 	}
 }
 
