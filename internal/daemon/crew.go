@@ -68,7 +68,7 @@ type level struct {
 	which  uint8
 }
 
-func levelOf(action core.Action) (l level, isLevel bool) {
+func levelSetBy(action core.Action) (l level, isLevel bool) {
 	switch a := action.(type) {
 	case core.SetOutput:
 		l.which = uint8(a.Output)
@@ -111,7 +111,7 @@ func (c *crew) launch(t *team, first func()) {
 
 // perform hands an action to its actors.
 func (c *crew) perform(action core.Action) {
-	if l, isLevel := levelOf(action); isLevel {
+	if l, isLevel := levelSetBy(action); isLevel {
 		c.levels[l] = action
 	}
 	for i := range c.teams {
