@@ -24,7 +24,7 @@ func (s *session) nextAntennaCheck() *step {
 	if s.antennaDue.Swap(false) {
 		s.planAntennaCheck()
 	}
-	if s.call != nil || s.list.occupied() || !s.slowWorkAllowed() {
+	if !s.noCallInSight() {
 		return nil
 	}
 	return s.head(&s.antenna)

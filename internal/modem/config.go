@@ -95,8 +95,7 @@ func (c Config) resolve() (dialect.Dialect, error) {
 }
 
 func isNumber(s string) bool {
-	digits := strings.TrimPrefix(s, "+")
-	return len(digits) >= 1 && len(digits) <= 20 && strings.Trim(digits, "0123456789") == ""
+	return isDigits(strings.TrimPrefix(s, "+"), 1, 20)
 }
 
 // values gives the module a minute more than core wherever it is core that

@@ -165,7 +165,8 @@ func (s *session) nextInBackground() *step {
 	if st := s.nextCure(); st != nil || s.end != nil {
 		return st
 	}
-	return first(s.nextRadio, s.nextSetting, s.nextNetworkCheck, s.nextSIM, s.nextMessage, s.nextAntennaCheck, s.nextOperator)
+	return first(s.nextRadio, s.nextSetting, s.nextNetworkCheck, s.nextSIM, s.nextMessage, s.nextAntennaCheck,
+		s.nextAccessPoint, s.nextIdentity, s.nextOperator)
 }
 
 // slowWorkAllowed reports whether a command may start that could hold the port
@@ -173,6 +174,11 @@ func (s *session) nextInBackground() *step {
 func (s *session) slowWorkAllowed() bool {
 	c := s.call
 	return (c == nil || c.connected && c.phase == live && c.work.empty()) && s.due(s.holdUntil)
+}
+
+// noCallInSight reports whether there is time for what no call needs.
+func (s *session) noCallInSight() bool {
+	return s.call == nil && !s.list.occupied() && s.due(s.holdUntil)
 }
 
 func (s *session) freePort(st *step) *port {

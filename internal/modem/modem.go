@@ -37,8 +37,11 @@ type Modem struct {
 	messages messageState
 	lte      lteState
 	causes   causeState
+	// spentPINs were sent to the SIM, and not accepted.
+	spentPINs []string
 
-	antennaDue atomic.Bool
+	antennaDue  atomic.Bool
+	simPIN, apn atomic.Pointer[string]
 }
 
 // New returns the actor of the module at open. If cfg fails [Config.Validate],
@@ -47,6 +50,8 @@ func New(cfg Config, open stream.Opener, emit core.Emit, log *zap.Logger) *Modem
 	m := &Modem{cfg: cfg, values: cfg.values(), open: open, emit: emit, log: log}
 	m.dialect, m.configErr = cfg.resolve()
 	m.mail.posted = make(chan struct{}, 1)
+	m.SetSIMPIN(cfg.SIMPIN)
+	m.SetAPN(cfg.APN)
 	return m
 }
 

@@ -41,6 +41,8 @@ type session struct {
 	net      network
 	sim      simState
 	sms      messaging
+	identity identity
+	access   accessPoint
 }
 
 func (m *Modem) openSession(ctx context.Context) (*session, error) {

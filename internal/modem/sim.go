@@ -16,6 +16,9 @@ type simState struct {
 	fault     string    // empty if none
 	busySince time.Time // zero once it has answered
 	checkAt   time.Time
+	unlock    script
+	unlockAt  time.Time // no PIN is considered before
+	unlocked  bool      // the PIN was accepted since
 }
 
 var simFaults = map[int]string{
@@ -34,14 +37,19 @@ func simFault(r at.Result) (fault string, ok bool) {
 	return fault, ok
 }
 
-// nextSIM leaves a good answer to onSIM. No PIN is ever tried.
+// nextSIM leaves a good answer to onSIM.
 func (s *session) nextSIM() *step {
+	if !s.sim.unlock.empty() && s.noCallInSight() {
+		return s.head(&s.sim.unlock)
+	}
 	if s.call != nil || !s.due(s.sim.checkAt) {
 		return nil
 	}
 	return command("AT+CPIN?", simTimeout, func(r at.Result) {
 		c := &s.sim
-		if fault, ok := simFault(r); ok {
+		if fault, ok := simFault(r); ok && r.Code == at.CMEPIN {
+			s.onPINWanted()
+		} else if ok {
 			s.setSIM(fault)
 		} else if !r.OK() && c.busySince.IsZero() {
 			c.busySince = s.now
@@ -68,7 +76,7 @@ func (s *session) onSIM(state string) {
 	case "NOT INSERTED", "SIM REMOVED":
 		s.setSIM(simFaults[at.CMENoSIM])
 	case "SIM PIN":
-		s.setSIM(simFaults[at.CMEPIN])
+		s.onPINWanted()
 	case "SIM PUK":
 		s.setSIM(simFaults[at.CMEPUK])
 	default:
@@ -86,6 +94,7 @@ func (s *session) setSIM(fault string) {
 		s.log.Warn("SIM fault", zap.String("detail", fault))
 	} else if c.known {
 		s.sms.setupAt = s.now
+		s.planSubscriber()
 	}
 	c.known, c.fault = true, fault
 	s.emit(core.FaultChanged{Fault: core.FaultSIM, Active: fault != "", Detail: fault})

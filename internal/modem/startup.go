@@ -19,7 +19,10 @@ const (
 	busyPatience = time.Minute // the longest that a SIM is believed to be busy
 )
 
-var portSettings = []string{"ATE0", "AT+CMEE=1"}
+var (
+	portSettings   = []string{"ATE0", "AT+CMEE=1"}
+	callerSettings = []string{"AT+CLIP=1"}
+)
 
 // planStartup lists what comes before the first dial. Nothing here can disturb
 // a call that an earlier process left up.
@@ -28,14 +31,17 @@ func (s *session) planStartup() {
 	s.startup.add(s.firstList(s.now.Add(listPatience)), s.askRadio())
 	s.startup.add(expand([]string{"AT&D0", "ATS0=0"}, s.values, localTimeout)...)
 
-	templates := s.dialect.Init
-	if s.cfg.Silence == ECallOnlySIM {
-		templates = slices.Concat(templates, s.dialect.ECallOnly)
-	}
-	s.setup.add(s.persistent(templates)...)
+	s.setup.add(s.persistent(s.dialectSettings())...)
 	if s.dialect.RouteAt == dialect.AtStartup {
 		s.routeEarly(&s.setup)
 	}
+}
+
+func (s *session) dialectSettings() []string {
+	if s.cfg.Silence == ECallOnlySIM {
+		return slices.Concat(s.dialect.Init, s.dialect.ECallOnly)
+	}
+	return s.dialect.Init
 }
 
 func (s *session) firstList(giveUp time.Time) *step {
@@ -97,9 +103,10 @@ func (s *session) becomeReady() {
 		s.net.work.add(expand(portSettings, s.values, localTimeout)...)
 	}
 	s.planNetwork()
-	s.settings.add(s.persistent([]string{"AT+CLIP=1"})...)
+	s.settings.add(s.persistent(callerSettings)...)
 	s.sim.busySince = s.now
 	s.planMessaging()
+	s.planIdentity()
 	s.antennaDue.Store(true)
 	if s.recovery.dialOwed {
 		s.recovery.dialOwed, s.holdUntil = false, s.now.Add(bootTime)

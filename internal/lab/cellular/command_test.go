@@ -23,7 +23,11 @@ func survive(t *testing.T, opt Options, input string) {
 			_ = h.HangUp() // there may be no call
 			time.Sleep(time.Hour)
 		}
-		h.call()
+		h.write("ATD112;\r")
+		time.Sleep(2 * time.Second) // a module left in eCall-only mode registers first
+		if h.lines(); !h.InCall() {
+			t.Fatal("the call did not connect")
+		}
 	})
 }
 

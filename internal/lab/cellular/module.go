@@ -42,6 +42,7 @@ type Module struct {
 	struck    map[Quirk]int
 	stores    map[string]*store
 	pinTries  int
+	apn       string
 	messageID byte // the last TP-MR, which the SIM keeps
 	powerCut  bool // Reset has been called
 }
@@ -51,6 +52,7 @@ type volatile struct {
 	radio
 	messaging
 	booted      bool
+	unlocked    bool      // the SIM has had its PIN
 	simReadyAt  time.Time // zero while the SIM is busy
 	values      map[string][]int
 	urcPorts    []*Port

@@ -67,7 +67,7 @@ const (
 	// dialling allows [TestNumber], [ReconfigurationNumber] and emergencies.
 	ECallOnlySIM
 	NoSIM
-	// LockedSIM wants a PIN, refuses any, and after three wants the PUK.
+	// LockedSIM wants [PIN] after each start, and after three others the PUK.
 	LockedSIM
 )
 
@@ -77,6 +77,7 @@ const (
 	IMEI                  = "001010000000008"
 	IMSI                  = "001010123456789"
 	ICCID                 = "8900101000000000017"
+	PIN                   = "7391"
 	OwnNumber             = "+12025550142"
 	ServiceCentre         = "+12025550100"
 	TestNumber            = "+12025550198"

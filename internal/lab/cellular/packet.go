@@ -18,7 +18,19 @@ func (r *request) defineContext() result {
 	if len(r.args) != 3 || r.args[0] != (arg{text: "1"}) || r.args[1] != (arg{"IP", true}) || !r.args[2].quoted {
 		return invalid
 	}
+	r.m.apn = r.args[2].text
 	return ok
+}
+
+func (r *request) listContexts() result {
+	return r.reply(`+CGDCONT: 1,"IP","%s","0.0.0.0",0,0`, r.m.apn)
+}
+
+// APN returns the access point of the packet context, which outlasts a reset.
+func (m *Module) APN() string {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.apn
 }
 
 func (r *request) attachPacket() result {

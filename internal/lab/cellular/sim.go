@@ -16,7 +16,7 @@ func (m *Module) simFault() errorCode {
 		return errSIMFailure
 	case m.simReadyAt.IsZero():
 		return errSIMBusy
-	case m.opt.SIM != LockedSIM:
+	case m.opt.SIM != LockedSIM || m.unlocked:
 		return 0
 	case m.pinTries < pinAttempts:
 		return errPIN
@@ -66,11 +66,24 @@ func (r *request) enterPIN() result {
 	case 0:
 		return cme(errNotAllowed)
 	case errPIN:
-		r.m.pinTries++
-		return cme(errPassword)
+		if len(r.args) != 1 || r.args[0] != (arg{PIN, true}) {
+			r.m.pinTries++
+			return cme(errPassword)
+		}
+		r.m.pinTries, r.m.unlocked, r.m.simReadyAt = 0, true, time.Time{}
+		r.m.startSIM()
+		return ok
 	default:
 		return cme(code)
 	}
+}
+
+// pinRetries serves +CPINR, TS 27.007 8.65.
+func (r *request) pinRetries() result {
+	if len(r.args) != 1 || r.args[0] != (arg{"SIM PIN", true}) {
+		return invalid
+	}
+	return r.reply("+CPINR: SIM PIN,%d,%d", pinAttempts-r.m.pinTries, pinAttempts)
 }
 
 // readSIMFile serves READ BINARY on the files of TS 31.102 that tell of eCall.

@@ -20,6 +20,9 @@ type Command struct {
 	// Prefix starts the lines that belong to the answer. All others are
 	// unsolicited.
 	Prefix string
+	// Bare says that the answer may lack the prefix: a line that is not known as
+	// unsolicited belongs to it too.
+	Bare bool
 	// Timeout is the wait for the final result; with a payload, from its
 	// sending.
 	Timeout time.Duration

@@ -231,7 +231,10 @@ func (e *Engine) route(line Line) {
 	switch {
 	case x.Prefix != "" && strings.HasPrefix(line.Text, x.Prefix) && len(x.result.Lines) < maxAnswerLines:
 		x.result.Lines = append(x.result.Lines, line)
-	case !e.unsolicited(line):
+	case e.unsolicited(line):
+	case x.Bare && len(x.result.Lines) < maxAnswerLines:
+		x.result.Lines = append(x.result.Lines, line)
+	default:
 		e.noise++
 	}
 }
