@@ -81,7 +81,7 @@ func DefaultConfig() Config {
 	}
 }
 
-// The sizes of text fields, GOST R 54619 6.7.2.
+// The sizes of text fields, UNECE Annex 10, 4.7.2.
 const (
 	maxName      = 32
 	vinLength    = 17
@@ -109,6 +109,12 @@ func (c Config) Validate() error {
 	want(min(c.ResendAttempts, c.CheckInAttempts) >= 0, "a number of attempts is negative")
 	want(c.ReconnectPause >= 0, "the reconnect pause is negative")
 	return errors.Join(mistakes...)
+}
+
+// patience is the time of a packet with all its resends, and the wait for
+// anything else that the platform owes.
+func (c Config) patience() time.Duration {
+	return c.ResponseTimeout * time.Duration(c.ResendAttempts+1)
 }
 
 func isAddress(s string) bool {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -15,7 +16,8 @@ type Dialer func(ctx context.Context, address string) (net.Conn, error)
 // NewDialer returns the Dialer of TCP. If the name of a network interface is
 // given, its connections use no other.
 func NewDialer(networkInterface string) Dialer {
-	var dialer net.Dialer
+	// EGTS has no keep-alive of its own, and mobile networks forget a quiet connection.
+	dialer := net.Dialer{KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: time.Minute, Interval: 15 * time.Second, Count: 4}}
 	if networkInterface != "" {
 		dialer.Control = bindTo(networkInterface)
 	}
