@@ -1,9 +1,10 @@
-package daemon
+package daemon_test
 
 import (
 	"testing"
 	"time"
 
+	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/lab/canbus"
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/lab/rtu"
@@ -13,7 +14,7 @@ import (
 
 // onCAN runs a story in a car whose frame 0x100 has the ignition, the crash
 // signal and the belts in a byte each.
-func onCAN(t *testing.T, story func(s *sim, bus *canbus.Bus, send func(data ...byte))) {
+func onCAN(t *testing.T, story func(s *unit, bus *canbus.Bus, send func(data ...byte))) {
 	settings := world.Settings{
 		"pins.wired": `["sos"]`, "trigger.crash_signal": "true", "can.interface": `"lab"`,
 		"can.ignition":   "{ id = 0x100, start = 0, active = 1, only_when_active = true }",
@@ -21,9 +22,9 @@ func onCAN(t *testing.T, story func(s *sim, bus *canbus.Bus, send func(data ...b
 		"can.belts":      `{ id = 0x100, start = 16, length = 5, coding = "mask" }`,
 		"can.radio_mute": `{ id = 0x3F0, start = 0, data = "00" }`,
 	}
-	simulate(t, world.Options{Settings: settings}, func(s *sim) {
+	simulate(t, world.Options{Settings: settings}, func(s *unit) {
 		var bus canbus.Bus
-		s.change = func(d *Devices) { d.CAN = bus.Open }
+		s.Change = func(d *daemon.Devices) { d.CAN = bus.Open }
 		s.start()
 		story(s, &bus, func(data ...byte) {
 			for range 3 {
@@ -35,7 +36,7 @@ func onCAN(t *testing.T, story func(s *sim, bus *canbus.Bus, send func(data ...b
 }
 
 func TestCrashOnCAN(t *testing.T) { // R-6.18, R-ZH.1.1d, R-ZH.1.1e
-	onCAN(t, func(s *sim, bus *canbus.Bus, send func(...byte)) {
+	onCAN(t, func(s *unit, bus *canbus.Bus, send func(...byte)) {
 		send(1, 0, 0b101)
 		send(1, 1, 0b101)
 		s.awaitMSD(15*time.Second, 1)
@@ -47,7 +48,7 @@ func TestCrashOnCAN(t *testing.T) { // R-6.18, R-ZH.1.1d, R-ZH.1.1e
 }
 
 func TestBusThatDiesInTheCollisionDoesNotBarTheCall(t *testing.T) {
-	onCAN(t, func(s *sim, _ *canbus.Bus, send func(...byte)) {
+	onCAN(t, func(s *unit, _ *canbus.Bus, send func(...byte)) {
 		send(1, 0, 0)
 		time.Sleep(3 * time.Second)
 		s.crash()
@@ -61,12 +62,14 @@ func TestButtonAndMuteOnModbus(t *testing.T) {
 		"modbus.sos":        `{ unit = 1, table = "discrete-input", address = 0, active = 1 }`,
 		"modbus.radio_mute": `{ units = 0, table = "coil", address = 4 }`,
 	}
-	simulate(t, world.Options{Settings: settings}, func(s *sim) {
+	simulate(t, world.Options{Settings: settings}, func(s *unit) {
 		var bus rtu.Bus
 		button, mute := modbus.Point{Unit: 1, Table: modbus.DiscreteInput}, modbus.Point{Unit: 2, Table: modbus.Coil, Address: 4}
 		bus.Set(button, 0)
 		bus.Set(mute, 0)
-		s.change = func(d *Devices) { d.Modbus = bus.Opener(modbus.Port{Baud: 19200, Timeout: 50 * time.Millisecond}) }
+		s.Change = func(d *daemon.Devices) {
+			d.Modbus = bus.Opener(modbus.Port{Baud: 19200, Timeout: 50 * time.Millisecond})
+		}
 		s.start()
 		bus.Set(button, 1)
 		time.Sleep(500 * time.Millisecond)

@@ -1,4 +1,4 @@
-package daemon
+package daemon_test
 
 import (
 	"math"
@@ -7,15 +7,17 @@ import (
 	"time"
 
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/lab/psap"
+	"github.com/eravd/eravd/internal/lab/sim"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/pins"
 	"github.com/eravd/eravd/pkg/egts"
 )
 
 func TestCrashToVoiceToSilence(t *testing.T) {
-	simulate(t, talking(), func(s *sim) {
+	simulate(t, talking(), func(s *unit) {
 		s.start()
 		time.Sleep(time.Minute)
 		if s.Module.Registered() {
@@ -36,7 +38,7 @@ func TestCrashToVoiceToSilence(t *testing.T) {
 		}
 		s.awaitStep(10*time.Second, core.StepVoiceOpen, 1)
 		s.talk()
-		s.sos()
+		s.PressSOS()
 		time.Sleep(2 * time.Second)
 		if tones := s.Module.Dials()[0].DTMF; tones != "0" {
 			s.t.Errorf("R-7.5.3.38a: tones %q", tones)
@@ -84,9 +86,9 @@ func TestEveryDialect(t *testing.T) {
 		t.Run(tt.dialect.String()+"/"+tt.sender, func(t *testing.T) {
 			o := talking()
 			o.Module.Dialect, o.Settings["modem.msd"] = tt.dialect, `"`+tt.sender+`"`
-			simulate(t, o, func(s *sim) {
+			simulate(t, o, func(s *unit) {
 				s.start()
-				s.sos()
+				s.PressSOS()
 				if got := s.awaitMSD(15*time.Second, 1); got.Via != psap.Inband || got.Message.Automatic {
 					s.t.Errorf("MSD %+v", got)
 				}
@@ -128,7 +130,7 @@ func TestFallbackBySMS(t *testing.T) {
 		t.Run(tt.name, func(t *testing.T) {
 			o := talking()
 			tt.spoil(&o)
-			simulate(t, o, func(s *sim) {
+			simulate(t, o, func(s *unit) {
 				s.start()
 				s.crash()
 				got, sms := s.awaitMSD(tt.within, 1), s.Module.SentSMS()[0]
@@ -144,7 +146,7 @@ func TestFallbackBySMS(t *testing.T) {
 }
 
 func TestClearDown(t *testing.T) {
-	simulate(t, world.Options{PSAP: psap.Options{Operator: psap.Operator{Ack: psap.ClearDown}}}, func(s *sim) {
+	simulate(t, world.Options{PSAP: psap.Options{Operator: psap.Operator{Ack: psap.ClearDown}}}, func(s *unit) {
 		s.start()
 		s.crash()
 		time.Sleep(10 * time.Minute)
@@ -157,7 +159,7 @@ func TestClearDown(t *testing.T) {
 }
 
 func TestUnrelatedCallComesAndGoes(t *testing.T) {
-	simulate(t, talking(), func(s *sim) {
+	simulate(t, talking(), func(s *unit) {
 		s.start()
 		s.crash()
 		s.awaitStep(15*time.Second, core.StepVoiceOpen, 1)
@@ -170,7 +172,7 @@ func TestUnrelatedCallComesAndGoes(t *testing.T) {
 
 func TestOperatorsCommands(t *testing.T) {
 	const otherNumber = "+12025550113"
-	confirmed := func(s *sim, c psap.Command) psap.Confirmation {
+	confirmed := func(s *unit, c psap.Command) psap.Confirmation {
 		s.t.Helper()
 		before := len(s.PSAP.Confirmations())
 		s.must(s.Command(c))
@@ -181,7 +183,7 @@ func TestOperatorsCommands(t *testing.T) {
 		}
 		return got
 	}
-	simulate(t, talking(), func(s *sim) {
+	simulate(t, talking(), func(s *unit) {
 		s.start()
 		s.crash()
 		s.awaitStep(15*time.Second, core.StepVoiceOpen, 1)
@@ -226,10 +228,10 @@ func TestOperatorsCommands(t *testing.T) {
 func TestPanEuropeanLeavesNoTrace(t *testing.T) {
 	o := talking()
 	o.Settings["unit.profile"] = `"pan-european"`
-	simulate(t, o, func(s *sim) {
-		s.change = func(d *Devices) { d.GNSS = nil } // 13 h of fixes would only cost time
+	simulate(t, o, func(s *unit) {
+		s.Change = func(d *daemon.Devices) { d.GNSS = nil } // 13 h of fixes would only cost time
 		s.start()
-		before := len(s.Timeline.Entries(logKind))
+		before := len(s.Timeline.Entries(sim.LogKind))
 		s.crash()
 		if got := s.awaitMSD(15*time.Second, 1).Message; got.Version != 3 || got.Additional.Present() {
 			s.t.Errorf("MSD %+v", got)
@@ -244,7 +246,7 @@ func TestPanEuropeanLeavesNoTrace(t *testing.T) {
 		if calls := s.Module.Calls(); calls[1].Connected() || s.Module.Registered() {
 			s.t.Errorf("calls %+v", calls)
 		}
-		for _, e := range s.Timeline.Entries(logKind)[before:] {
+		for _, e := range s.Timeline.Entries(sim.LogKind)[before:] {
 			s.t.Errorf("the journal keeps: %s", strings.TrimSpace(e.Text))
 		}
 	})

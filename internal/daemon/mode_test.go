@@ -1,4 +1,4 @@
-package daemon
+package daemon_test
 
 import (
 	"context"
@@ -8,32 +8,32 @@ import (
 	"time"
 
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/lab/psap"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/pins"
-	"github.com/eravd/eravd/internal/store"
 	"github.com/eravd/eravd/pkg/msd"
 )
 
-func (s *sim) aux(hold time.Duration) {
+func (s *unit) aux(hold time.Duration) {
 	s.Board.Press(s.t.Context(), pins.Aux, hold)
 	time.Sleep(time.Second)
 }
 
-func (s *sim) parked() { s.change = func(d *Devices) { d.GNSS = nil } }
+func (s *unit) parked() { s.Change = func(d *daemon.Devices) { d.GNSS = nil } }
 
 // GOST 33467 6.9.
 func TestTestMode(t *testing.T) {
-	simulate(t, world.Options{Settings: world.Settings{"test.number": `"` + cellular.TestNumber + `"`}}, func(s *sim) {
+	simulate(t, world.Options{Settings: world.Settings{"test.number": `"` + cellular.TestNumber + `"`}}, func(s *unit) {
 		s.parked()
 		s.start()
 		for range 3 { // to start; the speaker; the microphone
 			s.aux(200 * time.Millisecond)
 			time.Sleep(12 * time.Second)
 		}
-		s.sos()
+		s.PressSOS()
 		for _, on := range []bool{false, true} {
 			time.Sleep(2 * time.Second)
 			s.Board.Set(pins.Ignition, on)
@@ -58,34 +58,34 @@ func TestTestMode(t *testing.T) {
 
 // GOST 33467 6.10.
 func TestGarageMode(t *testing.T) {
-	simulate(t, world.Options{}, func(s *sim) {
+	simulate(t, world.Options{}, func(s *unit) {
 		s.parked()
 		s.start()
 		s.aux(11 * time.Second)
 		s.start()
-		s.sos()
+		s.PressSOS()
 		s.crash()
 		time.Sleep(time.Minute)
 		if s.wantDials(); !s.Board.Level(pins.GarageMode) {
 			s.t.Fatal("garage_mode is inactive")
 		}
-		s.change = nil // it drives off at 15 m/s
+		s.Change = nil // it drives off at 15 m/s
 		s.start()
 		s.await(30*time.Second, "end of Garage", func() bool { return !s.Board.Level(pins.GarageMode) })
-		s.sos()
+		s.PressSOS()
 		s.awaitMSD(10*time.Second, 1)
 	})
 }
 
 // GOST 33467 6.4, with a restart between.
 func TestLastPositionOutlivesTheDaemon(t *testing.T) {
-	simulate(t, world.Options{}, func(s *sim) {
+	simulate(t, world.Options{}, func(s *unit) {
 		s.start()
 		s.Board.Set(pins.Ignition, false)
 		time.Sleep(time.Minute)
 		s.parked()
 		s.start()
-		s.sos()
+		s.PressSOS()
 		if got := s.awaitMSD(10*time.Second, 1).Message; !got.Position.Known() || got.PositionTrusted || got.Direction != 22 {
 			s.t.Errorf("MSD %+v", got)
 		}
@@ -93,13 +93,13 @@ func TestLastPositionOutlivesTheDaemon(t *testing.T) {
 }
 
 func TestCrashDataIsStored(t *testing.T) {
-	simulate(t, world.Options{PSAP: psap.Options{Operator: psap.Operator{Ack: psap.ClearDown}}}, func(s *sim) {
+	simulate(t, world.Options{PSAP: psap.Options{Operator: psap.Operator{Ack: psap.ClearDown}}}, func(s *unit) {
 		s.start()
 		time.Sleep(2 * time.Minute)
 		s.crash()
 		time.Sleep(time.Minute)
 		s.wantStored(core.DeliveredInband)
-		sets := store.Load(s.disk, time.Second).CrashData
+		sets := s.Disk.Contents().CrashData
 		if len(sets) != 1 || len(sets[0].Track) < 71 || len(sets[0].Profile) < 700+250 {
 			s.t.Fatalf("%d sets: %.300v", len(sets), fmt.Sprint(sets))
 		}
@@ -107,34 +107,27 @@ func TestCrashDataIsStored(t *testing.T) {
 }
 
 func TestSuspendCountsAsTime(t *testing.T) {
-	simulate(t, world.Options{Settings: world.Settings{"unit.profile": `"pan-european"`}}, func(s *sim) {
-		var suspended atomic.Int64
-		s.change = func(d *Devices) {
-			awake := d.Boot
-			d.GNSS = nil // so that no event wakes the loop
-			d.Boot = func() store.Boot {
-				return store.Boot{ID: "sim", Uptime: awake().Uptime + time.Duration(suspended.Load())}
-			}
-		}
+	simulate(t, world.Options{Settings: world.Settings{"unit.profile": `"pan-european"`}}, func(s *unit) {
+		s.Change = func(d *daemon.Devices) { d.GNSS = nil } // so that no event wakes the loop
 		s.start()
 		s.crash()
 		time.Sleep(15 * time.Second)
 		s.hangUp()
 		s.wantStored(core.DeliveredInband)
 		time.Sleep(time.Minute)
-		suspended.Store(int64(14 * time.Hour))
+		s.Clock.Suspend(14 * time.Hour)
 		time.Sleep(6 * time.Second)
 		s.wantStored()
 	})
 }
 
 func TestParkedSensorIsReleased(t *testing.T) {
-	simulate(t, world.Options{Settings: world.Settings{"unit.installation": `"factory-fit"`}}, func(s *sim) {
+	simulate(t, world.Options{Settings: world.Settings{"unit.installation": `"factory-fit"`}}, func(s *unit) {
 		var opened atomic.Int32
-		s.change = func(d *Devices) {
+		s.Change = func(d *daemon.Devices) {
 			d.Sensor = func(ctx context.Context) (motion.Sensor, error) {
 				opened.Add(1)
-				return s.sensor.Open(ctx)
+				return s.Sensor.Open(ctx)
 			}
 		}
 		s.start()

@@ -1,4 +1,4 @@
-package daemon
+package daemon_test
 
 import (
 	"bytes"
@@ -10,13 +10,14 @@ import (
 	"time"
 
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/pins"
 	"github.com/eravd/eravd/internal/prompt"
 	"github.com/eravd/eravd/internal/wav"
 )
 
-func (s *sim) wantPrompts(want ...core.Prompt) {
+func (s *unit) wantPrompts(want ...core.Prompt) {
 	s.t.Helper()
 	if heard := s.Cabin.Heard(); !slices.Equal(heard.Prompts(), want) {
 		s.t.Errorf("the cabin heard %v, want %v:\n%s", heard.Prompts(), want, heard)
@@ -27,7 +28,7 @@ func (s *sim) wantPrompts(want ...core.Prompt) {
 func TestTheCabinHearsACallsPromptsAndThePSAPNone(t *testing.T) {
 	o := talking()
 	o.PSAP.KeepAudio, o.Module.Delays.Answer = true, 2*time.Second
-	simulate(t, o, func(s *sim) {
+	simulate(t, o, func(s *unit) {
 		s.start()
 		s.crash()
 		s.awaitStep(15*time.Second, core.StepVoiceOpen, 1)
@@ -49,9 +50,9 @@ func TestTheCabinHearsACallsPromptsAndThePSAPNone(t *testing.T) {
 func TestNoEchoOfAPromptReachesThePSAP(t *testing.T) {
 	var o world.Options
 	o.PSAP.KeepAudio = true
-	simulate(t, o, func(s *sim) {
+	simulate(t, o, func(s *unit) {
 		var cabin echoingCabin
-		s.change = func(d *Devices) { d.Cabin = cabin.device(s) }
+		s.Change = func(d *daemon.Devices) { d.Cabin = cabin.device(s) }
 		s.start()
 		s.crash()
 		s.awaitStep(15*time.Second, core.StepVoiceOpen, 1)
@@ -78,7 +79,7 @@ func TestPromptsComeFromTheLanguagesFiles(t *testing.T) {
 	write("en/garage-on.wav", core.PromptTestPassed, 0)
 	write("en/garage-off.wav", core.PromptCancelled, 100)
 	o := world.Options{Settings: world.Settings{"prompts.folder": strconv.Quote(folder), "prompts.language": `"en"`}}
-	simulate(t, o, func(s *sim) {
+	simulate(t, o, func(s *unit) {
 		s.parked()
 		s.start()
 		if s.logged("garage-off.wav: the file is cut off") != 1 || !s.faultLampStays() {
@@ -107,7 +108,7 @@ func TestPromptsComeFromTheLanguagesFiles(t *testing.T) {
 }
 
 // faultLampStays outwaits the lamp's check at ignition on.
-func (s *sim) faultLampStays() bool {
+func (s *unit) faultLampStays() bool {
 	time.Sleep(10 * time.Second)
 	return s.Board.Level(pins.FaultLamp)
 }

@@ -1,16 +1,12 @@
-package daemon
+package daemon_test
 
 import (
-	"context"
-	"io"
-	"net"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/eravd/eravd/internal/lab/receiver"
 	"github.com/eravd/eravd/internal/lab/supply"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/pins"
@@ -19,20 +15,9 @@ import (
 // R-8.1.12, R-8.1.16, R-8.11.1, R-8.11.6, R-11.4.3a
 func TestParkedUnitSleepsAndCallsOnItsBattery(t *testing.T) {
 	o := talking()
-	o.Settings = world.Settings{
-		"gnss.receiver": `"ublox"`, "gnss.rate": "2", "power.external": `"` + supply.External + `"`, "power.battery": `"` + supply.Battery + `"`,
-	}
-	simulate(t, o, func(s *sim) {
-		supplies, device := supply.NewMemory(), &receiver.Device{Model: receiver.UBloxM8, Drive: moscow}
-		device.Drive.Time = time.Now().UTC()
-		s.change = func(d *Devices) {
-			d.Supplies = supplies
-			d.GNSS = func(ctx context.Context) (io.ReadWriteCloser, error) {
-				host, port := net.Pipe()
-				s.serving.Go(func() { device.Serve(ctx, port) })
-				return host, nil
-			}
-		}
+	o.Settings = world.WithSupplies().With(world.Settings{"gnss.receiver": `"ublox"`, "gnss.rate": "2", "pins.wired": `["sos", "ignition"]`})
+	simulate(t, o, func(s *unit) {
+		supplies, device := s.Supplies.Memory, s.Sky.Receiver
 		setUp := func() bool {
 			state := device.State()
 			return state.Navigating && state.Period == 500*time.Millisecond
@@ -45,7 +30,7 @@ func TestParkedUnitSleepsAndCallsOnItsBattery(t *testing.T) {
 		supplies.Set(supply.Online, "0")
 		time.Sleep(30 * time.Second)
 
-		s.sos()
+		s.PressSOS()
 		s.awaitMSD(time.Minute, 1)
 		s.await(5*time.Second, "a new set-up", setUp)
 		for _, fault := range []string{"gnss", "power", "battery"} {
@@ -58,7 +43,7 @@ func TestParkedUnitSleepsAndCallsOnItsBattery(t *testing.T) {
 
 func TestIgnitionHasTheSoftwareCheckedAgain(t *testing.T) { // R-6.17.1, R-6.17.6a
 	list := filepath.Join(t.TempDir(), "sums")
-	simulate(t, world.Options{Settings: world.Settings{"unit.image_sums": `"` + list + `"`}}, func(s *sim) {
+	simulate(t, world.Options{Settings: world.Settings{"unit.image_sums": `"` + list + `"`}}, func(s *unit) {
 		s.must(os.WriteFile(list, []byte(strings.Repeat("0", 64)+"  sums\n"), 0o644))
 		s.start()
 		s.Board.Set(pins.Ignition, false)

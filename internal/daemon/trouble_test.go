@@ -1,22 +1,21 @@
-package daemon
+package daemon_test
 
 import (
 	"context"
 	"errors"
 	"io"
-	"os"
-	"path/filepath"
 	"testing"
 	"time"
 
 	"github.com/eravd/eravd/internal/audio"
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/lab/psap"
+	"github.com/eravd/eravd/internal/lab/sim"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/pins"
-	"github.com/eravd/eravd/internal/store"
 )
 
 // With each misbehaviour, two emergencies in a row each get their MSD through,
@@ -32,20 +31,20 @@ func TestEveryModemQuirk(t *testing.T) {
 				o.PSAP.Operator = psap.Operator{Request: request, HangUpAfter: 30 * time.Second}
 				o.Module.Quirks = []cellular.Quirk{quirk}
 				o.Module.Dialect = map[cellular.Quirk]cellular.Dialect{cellular.M17: cellular.Quectel, cellular.M18: cellular.SIMCom}[quirk]
-				simulate(t, o, func(s *sim) { twoEmergencies(s, quirk, request) })
+				simulate(t, o, func(s *unit) { twoEmergencies(s, quirk, request) })
 			})
 		}
 	}
 }
 
-func twoEmergencies(s *sim, quirk cellular.Quirk, request psap.Request) {
+func twoEmergencies(s *unit, quirk cellular.Quirk, request psap.Request) {
 	s.start()
 	for _, automatic := range []bool{true, false} {
 		before := len(s.PSAP.MSDs())
 		if automatic {
 			s.crash()
 		} else {
-			s.sos()
+			s.PressSOS()
 		}
 		// These leave a call no sound for 3 s or more, or no call.
 		silenced := quirk == cellular.M15 || quirk == cellular.M19 || quirk == cellular.M9 && automatic || quirk == cellular.M18 && !automatic
@@ -86,7 +85,7 @@ func TestCardsAndCoverage(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			o := talking()
 			spoil(&o)
-			simulate(t, o, func(s *sim) {
+			simulate(t, o, func(s *unit) {
 				s.start()
 				time.Sleep(time.Minute)
 				silent := !s.Module.Registered()
@@ -106,7 +105,7 @@ func TestCardsAndCoverage(t *testing.T) {
 
 func TestModuleWithoutTheECallCommand(t *testing.T) {
 	simulate(t, world.Options{Module: cellular.Options{Dialect: cellular.Plain}, Settings: world.Settings{"modem.dialect": `"3gpp"`}},
-		func(s *sim) {
+		func(s *unit) {
 			s.start()
 			s.crash()
 			s.awaitMSD(10*time.Second, 1)
@@ -120,9 +119,9 @@ func TestModuleWithoutTheECallCommand(t *testing.T) {
 func TestOutage(t *testing.T) {
 	o := talking()
 	o.Module.Coverage, o.Settings["sms.retry_interval"] = cellular.NoCoverage, `"1m"`
-	simulate(t, o, func(s *sim) {
+	simulate(t, o, func(s *unit) {
 		s.start()
-		s.sos()
+		s.PressSOS()
 		time.Sleep(3 * time.Minute)
 		s.Module.SetCoverage(cellular.FullCoverage)
 		if got := s.awaitMSD(15*time.Second, 1); got.Via != psap.Inband {
@@ -147,13 +146,13 @@ func TestOutage(t *testing.T) {
 }
 
 func TestDropsAndResets(t *testing.T) {
-	for name, mishap := range map[string]func(*sim){
-		"a drop with a cause": func(s *sim) { s.must(s.Module.Drop(cellular.TemporaryFailure)) },
-		"a drop with none":    func(s *sim) { s.must(s.Module.Drop(cellular.NoCause)) },
-		"a reset":             func(s *sim) { s.Module.Reset() },
+	for name, mishap := range map[string]func(*unit){
+		"a drop with a cause": func(s *unit) { s.must(s.Module.Drop(cellular.TemporaryFailure)) },
+		"a drop with none":    func(s *unit) { s.must(s.Module.Drop(cellular.NoCause)) },
+		"a reset":             func(s *unit) { s.Module.Reset() },
 	} {
 		t.Run(name, func(t *testing.T) {
-			simulate(t, talking(), func(s *sim) {
+			simulate(t, talking(), func(s *unit) {
 				s.start()
 				s.crash()
 				s.awaitStep(10*time.Second, core.StepMSDSending, 1)
@@ -178,7 +177,7 @@ func TestDropsAndResets(t *testing.T) {
 func TestHungSMSDoesNotHoldTheRedial(t *testing.T) {
 	o := talking()
 	o.Module.Quirks, o.PSAP.Operator.Request, o.Settings["modem.second_port"] = []cellular.Quirk{cellular.M5}, psap.NoModem, `"/second"`
-	simulate(t, o, func(s *sim) {
+	simulate(t, o, func(s *unit) {
 		s.start()
 		s.crash()
 		time.Sleep(30 * time.Second)
@@ -193,28 +192,28 @@ func TestNoFaultStopsTheCall(t *testing.T) {
 	for _, tt := range []struct {
 		name  string
 		fault core.Fault
-		spoil func(*sim, *Devices)
+		spoil func(*unit, *daemon.Devices)
 		delay time.Duration
 		via   psap.Via
 	}{
-		{"full disk", core.FaultStore, func(s *sim, _ *Devices) { s.disk.full.Store(true) }, 0, psap.Inband},
-		{"stuck disk", core.FaultStore, func(s *sim, _ *Devices) { s.disk.stick() }, 200 * time.Millisecond, psap.Inband},
-		{"damaged record", core.FaultStoreDamaged, func(s *sim, _ *Devices) {
-			s.must(os.WriteFile(filepath.Join(string(s.disk.Disk.(store.Directory)), "msd-0000000001"), []byte("junk"), 0o600))
+		{"full disk", core.FaultStore, func(s *unit, _ *daemon.Devices) { s.Disk.SetFault(sim.DiskFault{Full: true}) }, 0, psap.Inband},
+		{"stuck disk", core.FaultStore, func(s *unit, _ *daemon.Devices) { s.Disk.SetFault(sim.DiskFault{Stuck: true}) }, 200 * time.Millisecond, psap.Inband},
+		{"damaged record", core.FaultStoreDamaged, func(s *unit, _ *daemon.Devices) {
+			s.Disk.Put("msd-0000000001", []byte("junk"))
 		}, 0, psap.Inband},
-		{"no receiver", core.FaultGNSS, func(_ *sim, d *Devices) { d.GNSS = absent }, 0, psap.Inband},
-		{"no bus", core.FaultBus, func(_ *sim, d *Devices) { d.Bus = absent }, 0, psap.Inband},
-		{"an actor that panics", core.FaultCrashSensor, func(_ *sim, d *Devices) { d.Sensor = panicking }, 0, psap.Inband},
-		{"R-13.3.3 no cabin", core.FaultCabinAudio, func(_ *sim, d *Devices) { d.Cabin = audio.Stream(absent) }, 0, psap.Inband},
-		{"no line", core.FaultLineAudio, func(_ *sim, d *Devices) { d.Line = audio.Stream(absent) }, 0, psap.SMS},
+		{"no receiver", core.FaultGNSS, func(_ *unit, d *daemon.Devices) { d.GNSS = absent }, 0, psap.Inband},
+		{"no bus", core.FaultBus, func(_ *unit, d *daemon.Devices) { d.Bus = absent }, 0, psap.Inband},
+		{"an actor that panics", core.FaultCrashSensor, func(_ *unit, d *daemon.Devices) { d.Sensor = panicking }, 0, psap.Inband},
+		{"R-13.3.3 no cabin", core.FaultCabinAudio, func(_ *unit, d *daemon.Devices) { d.Cabin = audio.Stream(absent) }, 0, psap.Inband},
+		{"no line", core.FaultLineAudio, func(_ *unit, d *daemon.Devices) { d.Line = audio.Stream(absent) }, 0, psap.SMS},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
-			simulate(t, world.Options{Settings: world.Settings{"modem.silence": `"none"`}}, func(s *sim) {
-				s.change = func(d *Devices) { tt.spoil(s, d) }
+			simulate(t, world.Options{Settings: world.Settings{"modem.silence": `"none"`}}, func(s *unit) {
+				s.Change = func(d *daemon.Devices) { tt.spoil(s, d) }
 				s.start()
 				time.Sleep(10 * time.Second)
 				pressedAt := time.Now()
-				s.sos()
+				s.PressSOS()
 				got := s.awaitMSD(10*time.Second, 1)
 				const holdAndDebounce = 260 * time.Millisecond
 				if took := s.Module.Dials()[0].At.Sub(pressedAt); got.Via != tt.via || took > holdAndDebounce+tt.delay {
@@ -223,7 +222,7 @@ func TestNoFaultStopsTheCall(t *testing.T) {
 				if s.logged(`error fault {"fault": "`+string(tt.fault)+`"`) != 1 {
 					s.t.Errorf("the fault %s was not logged once", tt.fault)
 				}
-				s.disk.heal()
+				s.Disk.SetFault(sim.DiskFault{})
 				time.Sleep(10 * time.Second)
 				if stored := s.stored(); len(stored) != 1 || stored[0] == core.Pending {
 					s.t.Errorf("on disk: %v", stored)
@@ -234,7 +233,7 @@ func TestNoFaultStopsTheCall(t *testing.T) {
 }
 
 func TestNoFalseCall(t *testing.T) {
-	simulate(t, world.Options{Settings: world.Settings{"trigger.crash_signal": "true"}}, func(s *sim) {
+	simulate(t, world.Options{Settings: world.Settings{"trigger.crash_signal": "true"}}, func(s *unit) {
 		s.Board.Set(pins.SOS, true)
 		s.Board.Set(pins.Crash, true)
 		s.start()
@@ -255,10 +254,10 @@ func TestNoFalseCall(t *testing.T) {
 }
 
 func TestUnconfiguredUnitNeverDials(t *testing.T) {
-	simulate(t, world.Options{Settings: world.Settings{"unit.configured": "false"}}, func(s *sim) {
+	simulate(t, world.Options{Settings: world.Settings{"unit.configured": "false"}}, func(s *unit) {
 		s.start()
 		s.crash()
-		s.sos()
+		s.PressSOS()
 		time.Sleep(10 * time.Minute)
 		s.wantDials()
 		if s.logged(string(core.StepIgnored)) != 2 || s.Module.Registered() {
@@ -267,24 +266,15 @@ func TestUnconfiguredUnitNeverDials(t *testing.T) {
 	})
 }
 
-// lateDisk cannot be listed until a given time, as before its mount.
-type lateDisk struct {
-	store.Disk
-	from time.Time
-}
-
-func (d lateDisk) List() ([]string, error) {
-	time.Sleep(time.Until(d.from))
-	return d.Disk.List()
-}
-
 func TestDiskThatComesLateIsStillRead(t *testing.T) {
-	simulate(t, world.Options{}, func(s *sim) {
-		s.change = func(d *Devices) { d.Modem = nil }
+	simulate(t, world.Options{}, func(s *unit) {
+		s.Change = func(d *daemon.Devices) { d.Modem = nil }
 		s.start()
 		s.crash()
-		s.stop()
-		s.change, s.disk.Disk = nil, lateDisk{s.disk.Disk, time.Now().Add(20 * time.Second)}
+		s.Stop()
+		s.Change = nil
+		s.Disk.SetFault(sim.DiskFault{Unmounted: true})
+		time.AfterFunc(20*time.Second, func() { s.Disk.SetFault(sim.DiskFault{}) })
 		s.start()
 		s.awaitMSD(time.Minute, 1)
 		time.Sleep(10 * time.Second)

@@ -1,4 +1,4 @@
-package daemon
+package daemon_test
 
 import (
 	"bytes"
@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
-	"net"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/eravd/eravd/internal/audio"
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/lab/acoustics"
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/wav"
@@ -26,19 +26,20 @@ type echoingCabin struct {
 	loudFrames atomic.Int64 // from the loudspeaker
 }
 
-func (c *echoingCabin) device(s *sim) audio.Device {
+func (c *echoingCabin) device(s *unit) audio.Device {
 	model := acoustics.Saloon(wav.Rate)
 	model.Buffer, model.DriftPPM, model.RoadNoise = 120*time.Millisecond, 100, -50
 	room, speech := acoustics.NewRoom(model), acoustics.Voice(wav.Rate, 1, -22, 30)
-	return audio.Stream(func(context.Context) (io.ReadWriteCloser, error) {
-		host, card := net.Pipe()
+	return audio.Stream(s.Wire(func(_ context.Context, card io.ReadWriteCloser) {
+		var halves sync.WaitGroup
+		defer halves.Wait()
 		buffer := make(chan cellular.Frame, 500)
-		s.serving.Go(func() {
+		halves.Go(func() {
 			for f := (cellular.Frame{}); binary.Read(card, binary.LittleEndian, f[:]) == nil; {
 				buffer <- f
 			}
 		})
-		s.serving.Go(func() {
+		halves.Go(func() {
 			time.Sleep(7 * time.Millisecond) // out of step with the line
 			for err := error(nil); err == nil; time.Sleep(cellular.FramePeriod) {
 				var speaker, microphone cellular.Frame
@@ -57,16 +58,15 @@ func (c *echoingCabin) device(s *sim) audio.Device {
 				err = binary.Write(card, binary.LittleEndian, microphone[:])
 			}
 		})
-		return host, nil
-	})
+	}))
 }
 
 func TestHandsFreeSpeechAroundASecondMSD(t *testing.T) {
 	o := talking()
 	o.PSAP.KeepAudio = true
-	simulate(t, o, func(s *sim) {
+	simulate(t, o, func(s *unit) {
 		var cabin echoingCabin
-		s.change = func(d *Devices) { d.Cabin = cabin.device(s) }
+		s.Change = func(d *daemon.Devices) { d.Cabin = cabin.device(s) }
 		s.start()
 		// listen returns the levels in the next five seconds of the call's WAV file.
 		listen := func(occupantTalks bool) (up, down float64) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
@@ -12,11 +13,31 @@ import (
 	"github.com/eravd/eravd/internal/lab/psap"
 )
 
-// Cabin is a microphone and loudspeaker as raw PCM, with an occupant who talks
-// all the time.
+// Cabin is a sound card as raw PCM, with a microphone, a loudspeaker and an
+// occupant who at first talks all the time. It is safe for concurrent use.
 type Cabin struct {
-	mu    sync.Mutex
-	heard Transcript
+	plug
+
+	mu                      sync.Mutex
+	heard                   Transcript
+	noMicrophone, noSpeaker bool
+	quiet                   bool
+}
+
+// SetMicrophone connects or disconnects the microphone. Without one the card gives zeros.
+func (c *Cabin) SetMicrophone(connected bool) { c.set(&c.noMicrophone, !connected) }
+
+// SetSpeaker connects or disconnects the loudspeaker. Without one the cabin hears silence.
+func (c *Cabin) SetSpeaker(connected bool) { c.set(&c.noSpeaker, !connected) }
+
+// SetTalking silences the occupant, or lets them talk again. In a quiet cabin the
+// microphone has a faint hiss, and hears the loudspeaker.
+func (c *Cabin) SetTalking(talking bool) { c.set(&c.quiet, !talking) }
+
+func (c *Cabin) set(flag *bool, value bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	*flag = value
 }
 
 // Heard returns all that the loudspeaker has played.
@@ -28,41 +49,64 @@ func (c *Cabin) Heard() Transcript {
 
 // Serve runs the cabin on conn until that fails or ctx ends, and closes it.
 func (c *Cabin) Serve(ctx context.Context, conn io.ReadWriteCloser) {
-	ctx, cancel := context.WithCancel(ctx)
+	ctx, cancel := c.while(ctx)
 	context.AfterFunc(ctx, func() { conn.Close() })
+	const echoFrames = 4
+	air := make(chan cellular.Frame, echoFrames)
 	var halves sync.WaitGroup
 	halves.Go(func() {
 		defer cancel()
-		c.listen(conn)
+		c.listen(conn, air)
 	})
-	talk(ctx, conn)
+	c.talk(ctx, conn, air)
 	cancel()
 	halves.Wait()
 }
 
-func (c *Cabin) listen(loudspeaker io.Reader) {
+func (c *Cabin) listen(loudspeaker io.Reader, air chan<- cellular.Frame) {
 	var frame cellular.Frame
 	for binary.Read(loudspeaker, binary.LittleEndian, frame[:]) == nil {
-		mark := classify(frame[:])
 		c.mu.Lock()
-		c.heard = append(c.heard, mark)
+		if c.noSpeaker {
+			frame = cellular.Frame{}
+		}
+		c.heard = append(c.heard, classify(frame[:]))
 		c.mu.Unlock()
+		select {
+		case air <- frame:
+		default:
+		}
 	}
 }
 
-func talk(ctx context.Context, microphone io.Writer) {
+func (c *Cabin) talk(ctx context.Context, microphone io.Writer, air <-chan cellular.Frame) {
 	clock := time.NewTicker(cellular.FramePeriod)
 	defer clock.Stop()
 	var speech psap.Speech
+	hiss := rand.New(rand.NewPCG(1, 2))
 	for {
 		select {
 		case <-clock.C:
 		case <-ctx.Done():
 			return
 		}
-		var frame cellular.Frame
-		for speaking := false; !speaking; { // with no pause that could hide behind the operator's
-			speaking = speech.Next(&frame)
+		var frame, played cellular.Frame
+		if len(air) > 0 {
+			played = <-air
+		}
+		c.mu.Lock()
+		dead, quiet := c.noMicrophone, c.quiet
+		c.mu.Unlock()
+		switch {
+		case dead:
+		case quiet:
+			for i, sample := range played {
+				frame[i] = sample/4 + int16(hiss.IntN(9)-4)
+			}
+		default:
+			for speaking := false; !speaking; { // with no pause that could hide behind the operator's
+				speaking = speech.Next(&frame)
+			}
 		}
 		if binary.Write(microphone, binary.LittleEndian, frame[:]) != nil {
 			return

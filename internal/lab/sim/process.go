@@ -1,0 +1,61 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/eravd/eravd/internal/config"
+	"github.com/eravd/eravd/internal/daemon"
+	"github.com/eravd/eravd/internal/lab/timeline"
+	"github.com/eravd/eravd/internal/store"
+)
+
+// A process is one life of the daemon. A goroutine cannot be killed, so a killed
+// one is cut off from everything and left to wind down unseen.
+type process struct {
+	alive           context.Context
+	kill, terminate context.CancelFunc
+}
+
+func (s *Sim) launch(c config.Config) {
+	p := &process{}
+	p.alive, p.kill = context.WithCancel(s.life)
+	ctx, terminate := context.WithCancel(p.alive)
+	p.terminate = terminate
+	s.mu.Lock()
+	s.process = p
+	s.mu.Unlock()
+
+	devices := s.devices(p, c)
+	encoder := zap.NewProductionEncoderConfig()
+	encoder.TimeKey = ""
+	sink := zapcore.AddSync(logSink{p.alive, s.Timeline})
+	log := zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(encoder), sink, s.options.LogLevel))
+	s.serving.Go(func() {
+		defer p.kill()
+		err := caught(func() {
+			daemon.Run(ctx, daemon.Options{
+				Config: c, Plan: c.Plan(), Devices: devices, Stored: store.Load(devices.Disk, store.LoadLimit), Log: log,
+			})
+		})
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.panics = errors.Join(s.panics, err)
+	})
+}
+
+type logSink struct {
+	process context.Context
+	story   *timeline.Timeline
+}
+
+func (l logSink) Write(line []byte) (int, error) {
+	if l.process.Err() == nil {
+		l.story.Add(Unit, LogKind, "%s", strings.ReplaceAll(strings.TrimSpace(string(line)), "\t", " "))
+	}
+	return len(line), nil
+}
