@@ -175,7 +175,7 @@ func TestCommandsOverTheLink(t *testing.T) {
 			afterTest, linkUp, overLink(egts.CodeTestMode, []byte{1}), wait(remoteTestWait), sos, wantDials(TestCall, TestCall, ManualECall)),
 		story("R-7.6.2 no remote test in a moving vehicle",
 			afterTest, linkUp, fixAt(55, 37), overLink(egts.CodeTestMode, []byte{1}), wantLinkOutcomes(illegal), wantMode(ModeERA)),
-		story("the numbered tests tell what the self-test knows",
+		story("U-A10.5.4b the numbered tests tell what the self-test knows",
 			up, event(FaultChanged{Fault: FaultMicrophone}), event(FaultChanged{Fault: FaultCrashSensor, Active: true}),
 			overLink(egts.CodeStartTest, []byte{0}),
 			wantList("results", func(u *unit) []byte { return linked[*egts.CommandData](u)[0].Data }, 130, 130, 0, 130, 130, 130, 130, 164),

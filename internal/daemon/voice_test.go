@@ -61,6 +61,7 @@ func (c *echoingCabin) device(s *unit) audio.Device {
 	}))
 }
 
+//
 func TestHandsFreeSpeechAroundASecondMSD(t *testing.T) {
 	o := talking()
 	o.PSAP.KeepAudio = true

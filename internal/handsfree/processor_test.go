@@ -188,6 +188,7 @@ func TestALongCryIsNotTakenForNoise(t *testing.T) {
 	}
 }
 
+// R-L.1.4b, R-L.2.4b
 func TestEachStageHasItsSwitch(t *testing.T) {
 	cabin := acoustics.Saloon(rate)
 	cabin.RoadNoise = -38

@@ -3,6 +3,7 @@ package acoustics
 import (
 	"flag"
 	"math"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -34,16 +35,27 @@ func expectMet(t *testing.T, figures []Figure, err error) {
 	}
 }
 
+// Duplex type 1, with both AGCs off and on, also proves R-10.1, R-L.2.4a,
+// U-15.1.4.10 and U-15.1.4.11.
 func TestEveryFigureIsMet(t *testing.T) {
 	if testing.Short() {
 		t.Skip("minutes of sound")
 	}
+	const measured = `R-I.2.1 R-I.2.2 R-I.2.3 R-I.5.1 R-I.6.1 R-I.7.1 R-I.11 R-I.12 R-I.13 R-I.14 R-I.15.1 R-I.16.2 R-I.18
+		R-I.19 R-I.20 R-I.21 R-I.22 R-I.23.1 R-I.23.2 R-I.24 R-I.26 R-I.28.1 R-I.28.2 R-I.28.3 R-I.28.4a R-I.28.4b
+		R-L.1.1 R-L.1.2 R-L.1.3a R-L.1.3b R-L.1.4a R-L.2 R-L.2.1 R-L.2.2 R-L.2.3`
 	for name, cabin := range map[string]Cabin{
 		"narrowband": Saloon(handsfree.Narrowband), "wideband": Saloon(handsfree.Wideband), "buffer and drift": board(100),
 	} {
 		t.Run(name, func(t *testing.T) {
 			figures, err := Bench{handsfree.Default(), cabin}.Figures()
 			expectMet(t, figures, err)
+			for clause := range strings.FieldsSeq(measured) {
+				number := strings.TrimRight(strings.TrimPrefix(clause, "R-"), "ab")
+				if !slices.ContainsFunc(figures, func(f Figure) bool { return f.Clause == number || f.Clause+path.Ext(number) == number }) {
+					t.Errorf("%s is not measured", clause)
+				}
+			}
 		})
 	}
 }

@@ -78,6 +78,7 @@ func TestOutsideScenesAgainstSpeexDSP(t *testing.T) {
 	}
 }
 
+// R-7.5.3.9: the scenes have double talk in quiet and in road noise.
 func TestOwnScenesAgainstSpeexDSP(t *testing.T) {
 	if testing.Short() {
 		t.Skip("minutes of sound")
