@@ -19,7 +19,7 @@ var errNoDevice = errors.New("no such device")
 
 // devices returns those of the world that c names.
 func (s *Sim) devices(p *process, c config.Config) daemon.Devices {
-	d := daemon.Devices{Disk: mount{s.Disk, p.alive}, Boot: s.Clock.Boot}
+	d := daemon.Devices{Disk: mount{s.Disk, p.alive}, Boot: s.Clock.Boot, Wall: s.Clock.Wall}
 	if !c.ModemPort.Address.IsZero() {
 		d.Modem = p.own(s.Module.AT().Open)
 	}

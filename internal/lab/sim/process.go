@@ -30,7 +30,7 @@ func (s *Sim) launch(c config.Config) {
 	s.process = p
 	s.mu.Unlock()
 
-	devices := s.devices(p, c)
+	devices := func(c config.Config) daemon.Devices { return s.devices(p, c) }
 	encoder := zap.NewProductionEncoderConfig()
 	encoder.TimeKey = ""
 	sink := zapcore.AddSync(logSink{p.alive, s.Timeline})
@@ -38,9 +38,13 @@ func (s *Sim) launch(c config.Config) {
 	s.serving.Go(func() {
 		defer p.kill()
 		err := caught(func() {
-			daemon.Run(ctx, daemon.Options{
-				Config: c, Plan: c.Plan(), Devices: devices, Stored: store.Load(devices.Disk, store.LoadLimit), Log: log,
-			})
+			// The service manager starts a daemon again that asks for it.
+			for again := true; again; {
+				stored := store.Load(mount{s.Disk, p.alive}, store.LoadLimit)
+				if again = daemon.Run(ctx, daemon.Options{Config: c, Plan: c.Plan(), Devices: devices, Stored: stored, Log: log}); again {
+					s.Timeline.Add(Unit, LifeKind, "restarts itself")
+				}
+			}
 		})
 		s.mu.Lock()
 		defer s.mu.Unlock()
