@@ -19,6 +19,7 @@ import (
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/gnss"
 	"github.com/eravd/eravd/internal/handsfree"
+	"github.com/eravd/eravd/internal/link"
 	"github.com/eravd/eravd/internal/logging"
 	"github.com/eravd/eravd/internal/modem"
 	"github.com/eravd/eravd/internal/motion"
@@ -42,6 +43,9 @@ type Config struct {
 	Modem           modem.Config
 	ModemPort       Port
 	ModemSecondPort stream.Address
+
+	// platform lacks what other keys give: see [Config.Link].
+	platform link.Config
 
 	TablesFile string
 	FarEnd     FarEnd
@@ -159,6 +163,7 @@ func Default(profile core.Profile) Config {
 		},
 		Modem:     modem.Config{Dialect: "3gpp"},
 		ModemPort: Port{Baud: usualBaud},
+		platform:  link.DefaultConfig(),
 		FarEnd:    RealPSAP,
 		Prompts:   defaultPrompts(profile),
 		GNSSPort:  Port{Baud: 9600},

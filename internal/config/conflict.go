@@ -56,6 +56,7 @@ func (c Config) conflicts() (mistakes []Mistake) {
 	for pin, line := range c.GPIO {
 		add(onPort && !line.Address.IsZero(), gpioKey(pins.Pin(pin)), "the pins are on pins.port or on GPIO, not on both")
 	}
+	c.linkConflicts(add)
 	c.gnssConflicts(add)
 	c.powerConflicts(add)
 	return slices.Concat(mistakes, c.sharedDevices(), c.busConflicts())

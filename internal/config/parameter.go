@@ -29,7 +29,7 @@ const (
 	configuredKey = "unit.configured"
 )
 
-var table = grouped(slices.Concat(ruleParameters, modemParameters, commandParameters(), deviceParameters,
+var table = grouped(slices.Concat(ruleParameters, modemParameters, linkParameters, commandParameters(), deviceParameters,
 	motionParameters, gnssParameters, voiceParameters, promptParameters, gpioParameters(), busParameters(), powerParameters, hostParameters))
 
 // grouped brings each TOML table's keys together, where its first one stands.

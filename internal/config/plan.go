@@ -58,7 +58,7 @@ func (c Config) Plan() Plan {
 // Settings returns all that core reads.
 func (c Config) Settings(p Plan) core.Settings {
 	s := c.Rules
-	s.Way, s.Fitted = p.Way, core.Fitted{Cabin: !c.Cabin.Device.IsZero(), StatusLamp: c.Wired(pins.StatusLamp)}
+	s.Way, s.Fitted = p.Way, core.Fitted{Cabin: !c.Cabin.Device.IsZero(), StatusLamp: c.Wired(pins.StatusLamp), Server: c.platform.Server != ""}
 	return s
 }
 

@@ -23,6 +23,18 @@ var motionParameters = []parameter{
 		value: func(c *Config) value { return milliseconds(&c.Motion.PreRecord.Time, 0, 20_000) }},
 	{Key: "crash.pre_record_resolution", Standard: "CRASH_PRE_RECORD_RESOLUTION", Doc: "Its step, cut to whole milliseconds.",
 		value: func(c *Config) value { return milliseconds(&c.Motion.PreRecord.Resolution, 5, 100) }},
+	{Key: "crash.track_time", Standard: "EGTS_TRACK_RECORD_TIME", Code: 0x025A, Settable: true,
+		Doc:   "The track that is kept after a crash. Less than the default does not conform.",
+		value: func(c *Config) value { return duration{&c.Rules.Track.After, 0, 180 * time.Second, time.Second} }},
+	{Key: "crash.pre_track_time", Standard: "EGTS_TRACK_PRE_RECORD_TIME", Code: 0x025B, Settable: true,
+		Doc:   "The track that is kept from before it. Less than the default does not conform.",
+		value: func(c *Config) value { return duration{&c.Rules.Track.Before, 0, 600 * time.Second, time.Second} }},
+	{Key: "crash.track_resolution", Standard: "EGTS_TRACK_RECORD_RESOLUTION", Code: 0x025C, Settable: true,
+		Doc: "The step between its points. More than the default does not conform.",
+		value: func(c *Config) value {
+			const tenth = 100 * time.Millisecond
+			return duration{&c.Rules.Track.Step, tenth, 30 * tenth, tenth}
+		}},
 }
 
 func milliseconds(field *time.Duration, least, most int) value {

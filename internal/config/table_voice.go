@@ -1,6 +1,9 @@
 package config
 
-import "github.com/eravd/eravd/internal/handsfree"
+import (
+	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/handsfree"
+)
 
 var voiceParameters = []parameter{
 	{Key: "voice.echo_canceller", Doc: "Subtract the loudspeaker's sound from the microphone's. Turn off each stage that the board has in a DSP of its own.",
@@ -23,6 +26,12 @@ var voiceParameters = []parameter{
 		value: func(c *Config) value {
 			return number[handsfree.Decibels]{&c.Voice.Volume, handsfree.MinVolume, handsfree.MaxVolume}
 		}},
+	{Key: "voice.speaker_level", Standard: "EGTS_UNIT_SPK_LEVEL", Code: 0x0418, Settable: true,
+		Doc:   "The operator's step of loudness. The default is voice.volume; no step is silence.",
+		value: func(c *Config) value { return integer[core.Level]{&c.Rules.SpeakerLevel, 0, core.MaxLevel} }},
+	{Key: "voice.microphone_level", Standard: "EGTS_UNIT_MIC_LEVEL", Code: 0x0417, Settable: true,
+		Doc:   "The operator's step of the microphone's gain. The default is voice.microphone_trim; no step is silence.",
+		value: func(c *Config) value { return integer[core.Level]{&c.Rules.MicrophoneLevel, 0, core.MaxLevel} }},
 	{Key: "voice.send_equaliser", Doc: "Up to eight filters for the microphone.",
 		value: func(c *Config) value { return equaliser{&c.Voice.SendEqualiser} }},
 	{Key: "voice.receive_equaliser", Doc: "The same for the loudspeaker.",

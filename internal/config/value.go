@@ -40,7 +40,7 @@ func (v boolean) set(l literal) error {
 func (v boolean) String() string  { return strconv.FormatBool(*v.field) }
 func (v boolean) accepts() string { return "true or false" }
 
-type integer[T int | uint32 | core.Metres] struct {
+type integer[T int | uint16 | uint32 | core.Metres | core.Level] struct {
 	field       *T
 	least, most T
 }
