@@ -88,7 +88,7 @@ func TestStatusAndParameters(t *testing.T) {
 	d := startDaemon(t, b, ready)
 	expect(t, nil, "status --json", 0, `{"mode":"era","phase":"idle","registration":"unregistered","awaiting_callback":false,`+
 		`"outbox":0,"rejected_sms":0,"faults":[],"indication":"none","fault_lamp":false,"test_step":"none","checks":[],`+
-		`"external_power":false,"battery":"unknown","version":"1.2.3","profile":"era","kernels":"avx2",`+
+		`"external_power":false,"battery":"unknown","link":"off","update":{"stage":"idle","version":"","percent":0},"volume":0,"passengers":-1,"transports_off":[],"version":"1.2.3","profile":"era","kernels":"avx2",`+
 		`"inband_tables":"imported","msd_way":"inband","warnings":[]}`+"\n")
 	d.SetStatus(core.Status{Faults: []core.ActiveFault{{Fault: core.FaultSIM, Detail: "\x1b[2J\n"}}})
 	expect(t, nil, "--bus "+b.Address+" status", 0, `fault               sim: \x1b[2J\n`+"\n")

@@ -19,8 +19,9 @@ import (
 // Config is what the actor shows besides core's status.
 type Config struct {
 	Facts
-	// Parameters lists the configuration in force. It is called from any
-	// goroutine, and must leave out secrets.
+	// Unit is the daemon. If it is nil, requests go out as events, with no
+	// answer, and Parameters lists the configuration.
+	Unit       Unit
 	Parameters func() []Parameter
 }
 
@@ -39,11 +40,11 @@ type news struct {
 
 // Actor owns the daemon's connection to the bus.
 type Actor struct {
-	config Config
-	open   stream.Opener
-	emit   core.Emit
-	log    *zap.Logger
-	wake   chan struct{}
+	unit Unit
+	open stream.Opener
+	emit core.Emit
+	log  *zap.Logger
+	wake chan struct{}
 
 	mu      sync.Mutex
 	latest  Properties
@@ -54,22 +55,33 @@ type Actor struct {
 // New returns the actor of the bus that open leads to; see [Address.Opener].
 // Until the first [Actor.SetStatus] it shows a passive unit.
 func New(config Config, open stream.Opener, emit core.Emit, log *zap.Logger) *Actor {
-	config.Version, config.Profile, config.Kernels = mend(config.Version), mend(config.Profile), mend(config.Kernels)
-	config.Warnings = slices.Clone(config.Warnings)
-	for i, warning := range config.Warnings {
-		config.Warnings[i] = mend(warning)
+	if config.Unit == nil {
+		config.Unit = eventsOnly{emit, config.Parameters}
 	}
 	return &Actor{
-		config: config, open: open, emit: emit, log: log, wake: make(chan struct{}, 1),
-		latest: newProperties(config.Facts, core.Status{Mode: core.ModePassive, Phase: core.PhaseIdle, ExternalPower: true}),
+		unit: config.Unit, open: open, emit: emit, log: log, wake: make(chan struct{}, 1),
+		latest: newProperties(config.mended(), core.Status{Mode: core.ModePassive, Phase: core.PhaseIdle, ExternalPower: true}),
 	}
 }
 
 // SetStatus shows a status. It never blocks.
 func (a *Actor) SetStatus(status core.Status) {
-	properties := newProperties(a.config.Facts, status)
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	a.show(newProperties(a.latest.Facts, status))
+}
+
+// SetFacts shows the facts of a new configuration. It never blocks.
+func (a *Actor) SetFacts(facts Facts) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	properties := a.latest
+	properties.Facts = facts.mended()
+	a.show(properties)
+}
+
+// show needs a.mu.
+func (a *Actor) show(properties Properties) {
 	if !reflect.DeepEqual(properties, a.latest) {
 		a.latest = properties
 		a.enqueue(news{properties: properties})
@@ -129,7 +141,11 @@ func (a *Actor) serve(ctx context.Context) error {
 		return fmt.Errorf("connect to the bus: %w", err)
 	}
 	defer conn.close()
-	for name, methods := range a.methods() {
+	ctx, cancel := context.WithCancel(ctx)
+	o := &object{Actor: a, ctx: ctx}
+	defer o.images.close()
+	defer cancel()
+	for name, methods := range o.methods() {
 		if err := conn.ExportMethodTable(methods, objectPath, name); err != nil {
 			return err
 		}

@@ -106,7 +106,7 @@ func (a Address) Opener() stream.Opener {
 // patience is how long the bus or the daemon may take over one exchange.
 const patience = 10 * time.Second
 
-var errStalled = errors.New("no answer within " + patience.String())
+var errStalled = errors.New("no answer in time")
 
 // A connection keeps hold of its socket, because dbus.Conn.Close waits for a
 // blocked write and only closing the socket ends that.
@@ -141,8 +141,10 @@ func connect(ctx context.Context, open stream.Opener) (*connection, error) {
 }
 
 // patiently gives up the connection if an exchange takes too long.
-func (c *connection) patiently(exchange func() error) error {
-	timer := time.AfterFunc(patience, func() { c.socket.Close() })
+func (c *connection) patiently(exchange func() error) error { return c.within(patience, exchange) }
+
+func (c *connection) within(limit time.Duration, exchange func() error) error {
+	timer := time.AfterFunc(limit, func() { c.socket.Close() })
 	err := exchange()
 	if !timer.Stop() {
 		return errStalled

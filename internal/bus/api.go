@@ -26,11 +26,6 @@ const (
 
 	stepSignal              = unitInterface + ".Step"
 	propertiesChangedSignal = propertiesInterface + ".PropertiesChanged"
-
-	passiveError  = "org.eravd.Error.Passive"
-	offError      = "org.eravd.Error.Off"
-	garageError   = "org.eravd.Error.Garage"
-	standardError = "org.freedesktop.DBus.Error."
 )
 
 //go:embed org.eravd.Unit1.xml
@@ -57,7 +52,7 @@ const (
 	WayNone   MSDWay = "none"
 )
 
-// Facts are the properties that stay as they are while the daemon runs.
+// Facts are the properties that follow from the build and the configuration.
 type Facts struct {
 	Version      string       `json:"version"`
 	Profile      string       `json:"profile"`
@@ -83,7 +78,44 @@ type Properties struct {
 	Checks        []Check         `json:"checks"`
 	ExternalPower bool            `json:"external_power"`
 	Battery       core.Battery    `json:"battery"`
+
+	Link          core.LinkState `json:"link"`
+	Update        SoftwareUpdate `json:"update"`
+	Volume        core.Level     `json:"volume"`
+	Passengers    int32          `json:"passengers"` // or [UnknownPassengers]
+	TransportsOff []Transport    `json:"transports_off"`
 	Facts
+}
+
+// The bounds of [Properties.Passengers]. To the MSD, 255 is unknown (EN 15722).
+const (
+	UnknownPassengers = -1
+	MaxPassengers     = 254
+)
+
+// SoftwareUpdate is the update in hand.
+type SoftwareUpdate struct {
+	Stage   core.UpdateStage `json:"stage"`
+	Version string           `json:"version"`
+	Percent uint8            `json:"percent"`
+}
+
+// Transport is a way out that a tester can switch off.
+type Transport string
+
+// The transports.
+const (
+	TransportInband Transport = "inband"
+	TransportSMS    Transport = "sms"
+	TransportPacket Transport = "packet"
+)
+
+// AllTransports lists them.
+var AllTransports = []Transport{TransportInband, TransportSMS, TransportPacket}
+
+// in returns the transport's switch, or nil if there is no such transport.
+func (t Transport) in(off *core.Transports) *bool {
+	return map[Transport]*bool{TransportInband: &off.NoInband, TransportSMS: &off.NoSMS, TransportPacket: &off.NoPacket}[t]
 }
 
 // Check is one item of the self-test.
@@ -104,20 +136,22 @@ type Step struct {
 	Detail string        `json:"detail"`
 }
 
-// Parameter is a configuration parameter in force.
-type Parameter struct {
-	Key         string `json:"key"`
-	Value       string `json:"value"`
-	Source      string `json:"source"`
-	Description string `json:"description"`
-}
-
 func newProperties(facts Facts, s core.Status) Properties {
 	p := Properties{
 		Mode: s.Mode, Phase: s.Phase, Registration: s.Registration.String(), AwaitingCallback: s.AwaitingCallback,
 		Outbox: uint32(s.Outbox), RejectedSMS: uint32(s.RejectedSMS), Facts: facts,
 		Indication: cmp.Or(s.Indication, core.ShowNothing), FaultLamp: s.FaultLamp, TestStep: cmp.Or(s.TestStep, core.TestIdle),
 		ExternalPower: s.ExternalPower, Battery: cmp.Or(s.Battery, core.BatteryUnknown),
+		Link: cmp.Or(s.Link, core.LinkOff), Volume: s.Volume, Passengers: UnknownPassengers,
+		Update: SoftwareUpdate{cmp.Or(s.Update.Stage, core.UpdateIdle), mend(s.Update.Version), s.Update.Percent},
+	}
+	if s.Passengers.Known {
+		p.Passengers = int32(s.Passengers.Count)
+	}
+	for _, t := range AllTransports {
+		if *t.in(&s.TransportsOff) {
+			p.TransportsOff = append(p.TransportsOff, t)
+		}
 	}
 	for _, c := range s.Checks {
 		p.Checks = append(p.Checks, Check(c))
@@ -160,10 +194,19 @@ func (p *Properties) update(variants map[string]dbus.Variant) error {
 			return err
 		}
 	}
-	// JSON shows a list that is nil as null.
-	p.Faults, p.Warnings = append([]Fault{}, p.Faults...), append([]string{}, p.Warnings...)
-	p.Checks = append([]Check{}, p.Checks...)
+	p.Faults, p.Warnings, p.Checks, p.TransportsOff = listOf(p.Faults), listOf(p.Warnings), listOf(p.Checks), listOf(p.TransportsOff)
 	return nil
+}
+
+// listOf keeps JSON from showing an empty list as null.
+func listOf[T any](items []T) []T { return append([]T{}, items...) }
+
+func (f Facts) mended() Facts {
+	f.Version, f.Profile, f.Kernels, f.Warnings = mend(f.Version), mend(f.Profile), mend(f.Kernels), listOf(f.Warnings)
+	for i, warning := range f.Warnings {
+		f.Warnings[i] = mend(warning)
+	}
+	return f
 }
 
 const maxText = 4096 // bytes

@@ -50,7 +50,7 @@ func documented(t *testing.T) []string {
 
 func exported() []string {
 	members := []string{stepSignal + " ss", propertiesChangedSignal + " sa{sv}as"}
-	for iface, methods := range new(Actor).methods() {
+	for iface, methods := range new(object).methods() {
 		for name, method := range methods {
 			var in, out string
 			for arg := range reflect.TypeOf(method).Ins() {
@@ -88,7 +88,7 @@ func TestManualCoversAllOfCoresStatusAndValues(t *testing.T) {
 			t.Errorf("core.Status.%s is no property", field.Name)
 		}
 	}
-	constant := regexp.MustCompile(`(?m)^\t\w+ +(?:Mode|Phase|StepKind|Fault|Indication|TestStep|Verdict|Battery) += ("[^"]+")`)
+	constant := regexp.MustCompile(`(?m)^\t\w+ +(?:Mode|Phase|StepKind|Fault|Indication|TestStep|Verdict|Battery|LinkState|UpdateStage) += ("[^"]+")`)
 	files, _ := filepath.Glob(filepath.Join(testenv.Root(t), "internal", "core", "*.go"))
 	found := 0
 	for _, file := range files {

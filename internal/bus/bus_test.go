@@ -49,7 +49,7 @@ type unit struct {
 func newUnit(t *testing.T, b *bustest.Bus) *unit {
 	u := &unit{t: t, address: Address{b.Address}, events: make(chan core.Event, 10), ended: make(chan error, 1)}
 	parameters := func() []Parameter { return []Parameter{{"call.redials", "3\xff", "file", "How often."}} }
-	u.Actor = New(Config{facts, parameters}, u.address.Opener(), func(e core.Event) { u.events <- e }, zap.NewNop())
+	u.Actor = New(Config{Facts: facts, Parameters: parameters}, u.address.Opener(), func(e core.Event) { u.events <- e }, zap.NewNop())
 	return u
 }
 
@@ -103,7 +103,8 @@ func TestPropertiesShowTheStatusAndTextIsMended(t *testing.T) {
 	client := u.dial()
 	want := Properties{
 		"emergency-call", "voice", "registered", true, 2, 5, []Fault{{"gnss", "a\uFFFDb\uFFFD"}},
-		"voice", true, "none", []Check{{"mic", "failed"}}, false, "low", facts,
+		"voice", true, "none", []Check{{"mic", "failed"}}, false, "low",
+		"off", SoftwareUpdate{Stage: "idle"}, 0, UnknownPassengers, []Transport{}, facts,
 	}
 	if got, err := client.Properties(); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("properties = %+v, %v; want %+v", got, err, want)

@@ -2,16 +2,12 @@ package bus
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"time"
 
 	"github.com/godbus/dbus/v5"
-)
 
-var (
-	errNotRunning = errors.New("eravd is not running, or is not on this bus")
-	errDenied     = errors.New("access denied: the bus lets in root and the user eravd, " +
-		"and the group eravd-hmi for all but diagnostics")
+	"github.com/eravd/eravd/internal/core"
 )
 
 // Client calls the daemon.
@@ -30,24 +26,16 @@ func Dial(ctx context.Context, address Address) (*Client, error) {
 func (c *Client) Close() { c.conn.close() }
 
 // call calls a method of the daemon. Its Err is fit to show to a person.
-func (c *Client) call(method string, args ...any) (call *dbus.Call) {
-	err := c.conn.patiently(func() error {
+func (c *Client) call(method string, args ...any) *dbus.Call {
+	return c.callWithin(patience, method, args...)
+}
+
+func (c *Client) callWithin(limit time.Duration, method string, args ...any) (call *dbus.Call) {
+	err := c.conn.within(limit, func() error {
 		call = c.conn.Object(Name, objectPath).Call(method, dbus.FlagNoAutoStart, args...)
 		return call.Err
 	})
-	switch errorName(err) {
-	case standardError + "ServiceUnknown", standardError + "NameHasNoOwner", standardError + "NoReply":
-		err = errNotRunning
-	case standardError + "AccessDenied":
-		err = errDenied
-	case "":
-		if errors.Is(err, errStalled) {
-			err = fmt.Errorf("eravd gave %w, but may yet act on the request", err)
-		} else if err != nil {
-			err = errBusGone
-		}
-	}
-	return &dbus.Call{Body: call.Body, ResponseSequence: call.ResponseSequence, Err: err}
+	return &dbus.Call{Body: call.Body, ResponseSequence: call.ResponseSequence, Err: forPeople(err)}
 }
 
 // Properties returns the unit's status.
@@ -87,9 +75,15 @@ func (c *Client) EnterGarage() error { return c.call(unitInterface + ".EnterGara
 // LeaveGarage asks to end Garage mode.
 func (c *Client) LeaveGarage() error { return c.call(unitInterface + ".LeaveGarage").Err }
 
-// Parameters returns the configuration in force.
-func (c *Client) Parameters() ([]Parameter, error) {
-	var parameters []Parameter
-	err := c.call(diagnosticsInterface + ".ListParameters").Store(&parameters)
-	return append([]Parameter{}, parameters...), err
+// SetVolume sets the loudspeaker's level until a call begins or ends.
+func (c *Client) SetVolume(level core.Level) error {
+	return c.call(unitInterface+".SetVolume", level).Err
 }
+
+// SetPassengers gives the count for the MSD.
+func (c *Client) SetPassengers(count uint8) error {
+	return c.call(unitInterface+".SetPassengers", count).Err
+}
+
+// ForgetPassengers leaves the count out of the MSD.
+func (c *Client) ForgetPassengers() error { return c.call(unitInterface + ".ForgetPassengers").Err }

@@ -1,8 +1,7 @@
 package bus
 
 import (
-	"errors"
-	"fmt"
+	"context"
 
 	"github.com/godbus/dbus/v5"
 	"go.uber.org/zap"
@@ -10,36 +9,55 @@ import (
 	"github.com/eravd/eravd/internal/core"
 )
 
+// An object is what one connection exports.
+type object struct {
+	*Actor
+	ctx     context.Context //nolint:containedctx // godbus gives a method none
+	waiting waitingRoom
+	images  imageDesk
+}
+
 // methods returns the object's methods by interface and name.
-func (a *Actor) methods() map[string]map[string]any {
+func (o *object) methods() map[string]map[string]any {
 	return map[string]map[string]any{
 		unitInterface: {
-			"SOS":         a.sos,
-			"Cancel":      a.request("Cancel", core.CancelRequested{}),
-			"StartTest":   a.request("StartTest", core.TestRequested{On: true}),
-			"StopTest":    a.request("StopTest", core.TestRequested{}),
-			"AnswerTest":  a.answerTest,
-			"EnterGarage": a.request("EnterGarage", core.GarageRequested{On: true}),
-			"LeaveGarage": a.request("LeaveGarage", core.GarageRequested{}),
+			"SOS":              o.sos,
+			"Cancel":           o.requester("Cancel", core.CancelRequested{}),
+			"StartTest":        o.requester("StartTest", core.TestRequested{On: true}),
+			"StopTest":         o.requester("StopTest", core.TestRequested{}),
+			"AnswerTest":       o.answerTest,
+			"EnterGarage":      o.requester("EnterGarage", core.GarageRequested{On: true}),
+			"LeaveGarage":      o.requester("LeaveGarage", core.GarageRequested{}),
+			"SetVolume":        o.setVolume,
+			"SetPassengers":    o.setPassengers,
+			"ForgetPassengers": o.requester("ForgetPassengers", core.Passengers{}),
 		},
-		diagnosticsInterface:    {"ListParameters": a.listParameters},
-		propertiesInterface:     {"Get": a.get, "GetAll": a.getAll, "Set": a.set},
+		diagnosticsInterface: {
+			"SimulateCrash":    o.requester("SimulateCrash", core.CrashSimulated{}),
+			"StartSelfTest":    o.requester("StartSelfTest", core.SelfTestRequested{}),
+			"ListParameters":   o.listParameters,
+			"SetParameter":     o.setParameter,
+			"UnsetParameter":   o.unsetParameter,
+			"ReadMemory":       o.readMemory,
+			"ClearMemory":      o.requester("ClearMemory", core.MemoryCleared{}),
+			"ErasePosition":    o.requester("ErasePosition", core.PositionErased{}),
+			"SetTransportsOff": o.setTransportsOff,
+			"BeginImage":       o.beginImage,
+			"WriteImage":       o.writeImage,
+			"FinishImage":      o.finishImage,
+			"AbortImage":       o.abortImage,
+			"InstallImage":     o.requester("InstallImage", core.InstallRequested{}),
+			"Restart":          o.requester("Restart", core.RestartRequested{}),
+			"ListVersions":     o.listVersions,
+			"ExchangeModbus":   o.exchangeModbus,
+		},
+		propertiesInterface:     {"Get": o.get, "GetAll": o.getAll, "Set": o.set},
 		introspectableInterface: {"Introspect": func() (string, *dbus.Error) { return introspection, nil }},
 	}
 }
 
-func newError(name, format string, args ...any) *dbus.Error {
-	return dbus.NewError(name, []any{mend(fmt.Sprintf(format, args...))})
-}
-
-// errorName returns the name of a D-Bus error, and "" for any other.
-func errorName(err error) string {
-	named, _ := errors.AsType[dbus.Error](err)
-	return named.Name
-}
-
-func (a *Actor) sos(sender dbus.Sender) *dbus.Error {
-	switch a.properties().Mode {
+func (o *object) sos(sender dbus.Sender) *dbus.Error {
+	switch o.properties().Mode {
 	case core.ModePassive:
 		return newError(passiveError, "the unit is passive and places no calls until it is configured")
 	case core.ModeOff:
@@ -47,45 +65,65 @@ func (a *Actor) sos(sender dbus.Sender) *dbus.Error {
 	case core.ModeGarage:
 		return newError(garageError, "the unit is in Garage mode and places no calls until it leaves it")
 	default:
-		return a.request("SOS", core.SOSRequested{})(sender)
+		return o.request(sender, "SOS", core.SOSRequested{})
 	}
 }
 
-func (a *Actor) answerTest(sender dbus.Sender, yes bool) *dbus.Error {
-	return a.request("AnswerTest", core.TestAnswered{Yes: yes})(sender)
+func (o *object) answerTest(sender dbus.Sender, yes bool) *dbus.Error {
+	return o.request(sender, "AnswerTest", core.TestAnswered{Yes: yes})
 }
 
-// request returns a method that hands an event to core, which decides.
-func (a *Actor) request(method string, event core.Event) func(dbus.Sender) *dbus.Error {
-	return func(sender dbus.Sender) *dbus.Error {
-		a.emit(event)
-		a.log.Info("request", zap.String("method", method), zap.String("client", string(sender)))
-		return nil
+func (o *object) setVolume(sender dbus.Sender, level core.Level) *dbus.Error {
+	if level > core.MaxLevel {
+		return newError(invalidArgsError, "the volume is %d; want 0 to %d", level, core.MaxLevel)
 	}
+	return o.request(sender, "SetVolume", core.VolumeRequested{Level: level})
 }
 
-func (a *Actor) listParameters() ([]Parameter, *dbus.Error) {
-	var mended []Parameter
-	if a.config.Parameters != nil {
-		for _, p := range a.config.Parameters() {
-			mended = append(mended, Parameter{mend(p.Key), mend(p.Value), mend(p.Source), mend(p.Description)})
+func (o *object) setPassengers(sender dbus.Sender, count uint8) *dbus.Error {
+	if count > MaxPassengers {
+		return newError(invalidArgsError, "%d passengers; want 0 to %d", count, MaxPassengers)
+	}
+	return o.request(sender, "SetPassengers", core.Passengers{Count: count, Known: true})
+}
+
+func (o *object) requester(method string, event core.Event) func(dbus.Sender) *dbus.Error {
+	return func(sender dbus.Sender) *dbus.Error { return o.request(sender, method, event) }
+}
+
+// request hands an event to core, which decides.
+func (o *object) request(sender dbus.Sender, method string, event core.Event) *dbus.Error {
+	return o.ask(sender, method, func(ctx context.Context) error { return o.unit.Request(ctx, event) })
+}
+
+// ask lets a client wait for the daemon, if there is room. The log comes last,
+// for a stuck one must not hold up a call, and has no argument: it may be a secret.
+func (o *object) ask(sender dbus.Sender, method string, do func(context.Context) error) *dbus.Error {
+	if !isUrgent(method) {
+		if !o.waiting.enter(sender) {
+			return errCrowded
 		}
+		defer o.waiting.leave(sender)
 	}
-	return mended, nil
+	ctx, cancel := context.WithTimeout(o.ctx, answerLimit)
+	defer cancel()
+	err := do(ctx)
+	o.log.Info("request", zap.String("method", method), zap.String("client", string(sender)), zap.Bool("done", err == nil))
+	return toBusError(err)
 }
 
-func (a *Actor) getAll(iface string) (map[string]dbus.Variant, *dbus.Error) {
+func (o *object) getAll(iface string) (map[string]dbus.Variant, *dbus.Error) {
 	if iface == unitInterface || iface == "" {
-		return new(a.properties()).variants(), nil
+		return new(o.properties()).variants(), nil
 	}
-	if a.methods()[iface] == nil {
+	if o.methods()[iface] == nil {
 		return nil, newError(standardError+"UnknownInterface", "no interface %q", iface)
 	}
 	return nil, nil
 }
 
-func (a *Actor) get(iface, name string) (dbus.Variant, *dbus.Error) {
-	all, err := a.getAll(iface)
+func (o *object) get(iface, name string) (dbus.Variant, *dbus.Error) {
+	all, err := o.getAll(iface)
 	value, found := all[name]
 	if err == nil && !found {
 		err = newError(standardError+"UnknownProperty", "no property %q", name)
@@ -93,8 +131,8 @@ func (a *Actor) get(iface, name string) (dbus.Variant, *dbus.Error) {
 	return value, err
 }
 
-func (a *Actor) set(iface, name string, _ dbus.Variant) *dbus.Error {
-	if _, err := a.get(iface, name); err != nil {
+func (o *object) set(iface, name string, _ dbus.Variant) *dbus.Error {
+	if _, err := o.get(iface, name); err != nil {
 		return err
 	}
 	return newError(standardError+"PropertyReadOnly", "%s is read-only", name)

@@ -5,7 +5,17 @@
 
   Members and listed values keep their meaning. Later versions add to both, so
   a client must accept a value that it does not know. Details and warnings are
-  English for people, and may change.
+  English for people, and may change. A member is as old as its interface unless
+  it names a later version.
+
+  A method returns once the unit has decided, and the properties show it. Any
+  method may fail with:
+    org.eravd.Error.Refused: not in the unit's present state; the message says why
+    org.eravd.Error.Failed: it was tried, and the message gives the cause
+    org.freedesktop.DBus.Error.InvalidArgs: a wrong type, or a value out of range
+    org.freedesktop.DBus.Error.AccessDenied: the bus policy forbids it
+    org.freedesktop.DBus.Error.LimitsExceeded: too many calls; nothing was done
+    org.freedesktop.DBus.Error.Timeout: no decision in 8 s; it may yet be done
 -->
 <node>
   <!--
@@ -15,25 +25,29 @@
   <interface name="org.eravd.Unit1">
     <!--
       Places a real, manual emergency call. The caller has had the user confirm
-      it: there is no hold time. It returns once the request is handed over, and
-      the step "triggered" or "trigger-ignored" follows.
+      it: there is no hold time. In Test mode it counts as the SOS button.
 
       Errors: org.eravd.Error.Passive, org.eravd.Error.Off and
       org.eravd.Error.Garage, when Mode is "passive", "off" or "garage".
+      org.eravd.Error.Refused when a call is being set up already, or when the
+      ignition of a factory-fitted unit is off.
     -->
     <method name="SOS"/>
 
     <!--
-      Asks to cancel a manual call that is not yet connected. If the
-      configuration allows it, the step "cancelled" follows. At any other time
-      it does nothing.
+      Cancels a manual call that is not yet connected.
+
+      Errors: org.eravd.Error.Refused at any other time, or if the configuration
+      allows no cancelling.
     -->
     <method name="Cancel"/>
 
     <!--
-      Asks for Test mode, the guided check that ends in a call to the test
-      number. It returns once the request is handed over. Mode becomes "test",
-      or the step "refused" says why not. TestStep tells what to ask the user.
+      Starts Test mode, the guided check that ends in a call to the test number
+      with the results. TestStep tells what to ask the user.
+
+      Errors: org.eravd.Error.Refused unless the vehicle stands with its ignition
+      on and Mode is "era", or if the last test was too recent.
     -->
     <method name="StartTest"/>
 
@@ -46,14 +60,35 @@
     </method>
 
     <!--
-      Asks for Garage mode, in which neither a crash nor SOS places a call. It
-      returns once the request is handed over. Mode becomes "garage", or the
-      step "refused" says why not.
+      Enters Garage mode, in which neither a crash nor SOS places a call.
+
+      Errors: org.eravd.Error.Refused unless the vehicle stands with its ignition
+      on, Mode is "era" and no call-back is awaited.
     -->
     <method name="EnterGarage"/>
 
     <!-- Ends Garage mode. In any other mode it does nothing. -->
     <method name="LeaveGarage"/>
+
+    <!--
+      Sets the loudspeaker's level, from 0 (quiet, never silent) to 10, until a
+      call begins or ends: each call starts at the configured level.
+    -->
+    <method name="SetVolume">
+      <arg name="level" type="y" direction="in"/>
+    </method>
+
+    <!--
+      Gives the number of people in the vehicle, from 0 to 254, for the MSD. It
+      holds until it is given again, the seat belts' count changes or the daemon
+      restarts.
+    -->
+    <method name="SetPassengers">
+      <arg name="count" type="y" direction="in"/>
+    </method>
+
+    <!-- Says that the number of people is not known. -->
+    <method name="ForgetPassengers"/>
 
     <!--
       A step in the story of a call or a mode. Steps are dropped when the bus is
@@ -65,8 +100,9 @@
         the MSD), "msd-delivered", "msd-failed", "sms-failed",
         "msd-abandoned", "voice-open", "dropped", "cancelled", "gave-up", "ended",
         "operator-command", "sms-rejected", "deregistered", "mode" (one other than
-        the emergency call begins or ends), "refused" (a request for Test, Garage
-        or a download), "test" (a step or the result of Test mode)
+        the emergency call begins or ends), "refused" (a request of any
+        client), "test" (a step or the result of Test mode), "link" (to the
+        operator's platform), "upload" (of crash data), "update", "diagnostics"
       detail: for people; may be empty
     -->
     <signal name="Step">
@@ -173,7 +209,35 @@
     -->
     <property name="Battery" type="s" access="read"/>
 
-    <!-- The rest stay as they are while the daemon runs. -->
+    <!--
+      The packet link to the operator's platform: "off" (normal at rest),
+      "connecting", "unknown-unit" (the platform has yet to configure the unit)
+      or "up".
+    -->
+    <property name="Link" type="s" access="read"/>
+
+    <!--
+      The software update in hand, as (stage, version, per cent done):
+      "idle"
+      "receiving": or checking what was received
+      "staged": whole and signed, and waiting to be installed
+      "installing"
+      "installed": waiting for a reboot
+      "on-trial": the new software runs, and has yet to pass its self-test
+      "rejected": it failed, and the next reboot goes back to the old
+    -->
+    <property name="Update" type="(ssy)" access="read"/>
+
+    <!-- The loudspeaker's level, from 0 to 10. -->
+    <property name="Volume" type="y" access="read"/>
+
+    <!-- The number of people for the MSD, or -1 if it is not known. -->
+    <property name="Passengers" type="i" access="read"/>
+
+    <!-- What a tester has switched off, of "inband", "sms" and "packet". -->
+    <property name="TransportsOff" type="as" access="read"/>
+
+    <!-- The rest change only with the configuration. -->
 
     <!-- The daemon's version. -->
     <property name="Version" type="s" access="read"/>
@@ -202,8 +266,24 @@
     <property name="Warnings" type="as" access="read"/>
   </interface>
 
-  <!-- For root and the user eravd only. Since 0.1.0. -->
+  <!-- For root, the user eravd and the group eravd-diag. Since 0.1.0. -->
   <interface name="org.eravd.Diagnostics1">
+    <!--
+      Acts as if the vehicle had crashed (GOST 33467 6.1.1). The automatic
+      emergency call that follows is a real one.
+
+      Errors: org.eravd.Error.Refused when a crash would be ignored, as with the
+      ignition off or in Garage mode.
+    -->
+    <method name="SimulateCrash"/>
+
+    <!--
+      Starts the self-test, as the ignition does. Most checks run all the time;
+      that of the loudspeaker takes a few seconds. The results are the properties
+      Checks and Faults of org.eravd.Unit1.
+    -->
+    <method name="StartSelfTest"/>
+
     <!--
       Lists the configuration in force as (key, value, source, description).
       The value is TOML, and the source "default", "file" or "operator". Values
@@ -211,6 +291,124 @@
     -->
     <method name="ListParameters">
       <arg name="parameters" type="a(ssss)" direction="out"/>
+    </method>
+
+    <!--
+      Stores a value above that of the file, as the operator's command does, and
+      applies it. The value is TOML, or a string with no quotes; 4096 bytes at most.
+
+      Errors: org.eravd.Error.Failed for an unknown key, a bad value or a
+      parameter that only the file may set. Nothing has changed then.
+    -->
+    <method name="SetParameter">
+      <arg name="key" type="s" direction="in"/>
+      <arg name="value" type="s" direction="in"/>
+    </method>
+
+    <!-- Goes back to the value of the file, or the default. Errors: as above. -->
+    <method name="UnsetParameter">
+      <arg name="key" type="s" direction="in"/>
+    </method>
+
+    <!--
+      Reads the non-volatile memory (GOST R 54620 8.10.22) as a JSON object:
+      "records": oldest first, each with "id", "msd" (base64) and "delivery",
+        which is "pending", "in-band", "sms", "cancelled", "abandoned" or "on-request"
+      "crash_data": each with its "record", the "trigger" time, the "profile" of
+        acceleration ("ms" since the sample before; "x", "y", "z" in 0.1 m/s²)
+        and the "track" ("ms" from the trigger, "lat", "lon", "speed" in m/s, "course")
+      "state": "garage", "last_place" and the like
+      Empty fields are left out, and later versions add fields.
+    -->
+    <method name="ReadMemory">
+      <arg name="memory" type="s" direction="out"/>
+    </method>
+
+    <!--
+      Erases all MSDs, even those not yet delivered, and all crash data. This
+      ends the wait for a call-back.
+
+      Errors: org.eravd.Error.Refused in a call or in Test mode.
+    -->
+    <method name="ClearMemory"/>
+
+    <!--
+      Forgets the last position, and has the receiver forget its ephemerides and
+      almanacs (GOST 33467 6.5).
+    -->
+    <method name="ErasePosition"/>
+
+    <!--
+      Switches the named transports off and the others on: "inband", "sms",
+      "packet". All come back on after an hour, and with a restart.
+
+      Errors: org.eravd.Error.Refused for a change of "inband" in a call.
+    -->
+    <method name="SetTransportsOff">
+      <arg name="transports" type="as" direction="in"/>
+    </method>
+
+    <!--
+      Begins to send a software image. The same connection goes on with
+      WriteImage and FinishImage. After 30 s of silence the image is discarded.
+
+      Errors: org.eravd.Error.Refused while another client sends one.
+    -->
+    <method name="BeginImage"/>
+
+    <!--
+      Sends the next part, of 1 MiB at most. Wait for the answer before the next.
+
+      Errors: org.eravd.Error.Refused or org.eravd.Error.Failed if the unit will
+      not or cannot take the image. That ends the transfer.
+    -->
+    <method name="WriteImage">
+      <arg name="part" type="ay" direction="in"/>
+    </method>
+
+    <!--
+      Ends the image, and returns once it is checked and staged. That may take up
+      to 10 minutes, so set the call's timeout. Errors: as for WriteImage.
+    -->
+    <method name="FinishImage"/>
+
+    <!-- Discards the image that this connection is sending. -->
+    <method name="AbortImage"/>
+
+    <!--
+      Installs the staged image and reboots into it, without waiting for the
+      ignition to go off. The property Update follows it.
+
+      Errors: org.eravd.Error.Refused if no image is staged.
+    -->
+    <method name="InstallImage"/>
+
+    <!--
+      Has the daemon end at the first moment with no call, test, update or
+      awaited call-back, for the service manager to start it again.
+    -->
+    <method name="Restart"/>
+
+    <!--
+      Lists (part, hardware, software, serial number) for the parts "processor",
+      "system", "modem", "gnss-receiver" and "inband-modem". What a part has not
+      said is empty. The modem's serial number is its IMEI.
+    -->
+    <method name="ListVersions">
+      <arg name="versions" type="a(ssss)" direction="out"/>
+    </method>
+
+    <!--
+      Sends a Modbus PDU (function code and data, 253 bytes at most) to the
+      peripheral at an address, and returns the PDU that answers it, an exception
+      too. The address 0 is a broadcast, whose answer is empty.
+
+      Errors: org.eravd.Error.Failed if there is no port or no answer.
+    -->
+    <method name="ExchangeModbus">
+      <arg name="address" type="y" direction="in"/>
+      <arg name="request" type="ay" direction="in"/>
+      <arg name="answer" type="ay" direction="out"/>
     </method>
   </interface>
 

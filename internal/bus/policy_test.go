@@ -49,11 +49,11 @@ func policyAs(t *testing.T, role string) string {
 
 func TestPolicy(t *testing.T) {
 	for role, may := range map[string]struct{ use, diagnose bool }{
-		"root": {true, true}, "eravd": {true, true}, "eravd-hmi": {true, false}, "other": {false, false},
+		"root": {true, true}, "eravd": {true, true}, "eravd-diag": {true, true}, "eravd-hmi": {true, false}, "other": {false, false},
 	} {
 		t.Run(role, func(t *testing.T) {
 			policy := policyAs(t, role)
-			if !may.diagnose {
+			if role != "root" && role != "eravd" {
 				err := newUnit(t, bustest.Start(t, policy)).Run(t.Context())
 				if err == nil || !strings.Contains(err.Error(), "forbids") {
 					t.Errorf("Run = %v", err)
@@ -64,7 +64,7 @@ func TestPolicy(t *testing.T) {
 			u.SetStatus(watching)
 			client := u.dial()
 			check := func(what string, allowed bool, err error) {
-				if (allowed && err != nil) || (!allowed && !errors.Is(err, errDenied)) {
+				if (allowed && err != nil) || (!allowed && !errors.Is(err, ErrDenied)) {
 					t.Errorf("%s: %v", what, err)
 				}
 			}

@@ -86,7 +86,7 @@ func (w *watcher) subscribe(conn *connection) error {
 
 func (w *watcher) read(c *Client) (err error) {
 	w.properties, w.readAt, err = c.properties()
-	if errors.Is(err, errNotRunning) {
+	if errors.Is(err, ErrNotRunning) {
 		return w.lose()
 	}
 	if err != nil {
