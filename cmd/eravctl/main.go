@@ -21,6 +21,7 @@ type commands struct {
 	Cancel     cancelCommand     `cmd:"" help:"Cancel a manual call that is not yet connected."`
 	Test       testCommand       `cmd:"" help:"Start or stop Test mode, or answer its question."`
 	Garage     garageCommand     `cmd:"" help:"Enter or leave Garage mode, in which the unit places no calls."`
+	Doctor     doctorCommand     `cmd:"" help:"Walk through each configured device, and say what is wrong and how to mend it."`
 	Parameters parametersCommand `cmd:"" help:"List the configuration in force."`
 }
 

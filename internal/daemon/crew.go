@@ -14,6 +14,8 @@ import (
 // A post is the place of the actors that share a device.
 type post struct {
 	name string
+	// device marks the posts that a [Survey] fills.
+	device bool
 	// hire makes the actors. Where the device is absent the team is empty.
 	hire func(config.Config, Devices) team
 	// madeOf lists the settings whose change calls for new actors. With nil the

@@ -213,6 +213,9 @@ func (d *daemon) loop(ctx context.Context, startOver <-chan struct{}) {
 // step returns the actions, which it has carried out.
 func (d *daemon) step(at core.Now, event core.Event) []core.Action {
 	d.trace(event)
+	if id, ok := event.(core.ModemIdentified); ok && d.link != nil {
+		d.link.Identify(id)
+	}
 	actions := d.machine.Step(at, event)
 	for _, action := range actions {
 		switch a := action.(type) {

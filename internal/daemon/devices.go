@@ -9,6 +9,7 @@ import (
 	"github.com/eravd/eravd/internal/audio"
 	"github.com/eravd/eravd/internal/can"
 	"github.com/eravd/eravd/internal/config"
+	"github.com/eravd/eravd/internal/link"
 	"github.com/eravd/eravd/internal/modbus"
 	"github.com/eravd/eravd/internal/motion"
 	"github.com/eravd/eravd/internal/motion/iio"
@@ -30,6 +31,7 @@ type Devices struct {
 	Line, Cabin        audio.Device
 	Supplies           power.Class
 	Bus                stream.Opener
+	Link               link.Dialer
 	Disk               store.Disk
 	Boot               func() store.Boot
 	// Wall is the system's clock; nil is [time.Now].
@@ -46,6 +48,7 @@ func Configured(c config.Config, disk store.Disk, log *zap.Logger) Devices {
 		Line:        soundDevice(c.Line, c.AudioBaud),
 		Cabin:       soundDevice(c.Cabin, c.AudioBaud),
 		Bus:         c.Bus.Opener(),
+		Link:        link.NewDialer(c.Link().Interface),
 		Disk:        disk,
 		Boot:        store.ThisBoot,
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"net"
 	"sync/atomic"
 
 	"github.com/eravd/eravd/internal/audio"
@@ -13,6 +14,7 @@ import (
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/gnss"
 	"github.com/eravd/eravd/internal/image"
+	"github.com/eravd/eravd/internal/link"
 	"github.com/eravd/eravd/internal/modbus"
 	"github.com/eravd/eravd/internal/modem"
 	"github.com/eravd/eravd/internal/motion"
@@ -27,6 +29,8 @@ import (
 type actors struct {
 	store  *store.Actor
 	bus    *bus.Actor
+	link   *link.Link
+	dialer atomic.Pointer[link.Dialer]
 	audio  atomic.Pointer[audio.Actor]
 	pins   atomic.Pointer[pins.Actor]
 	modbus atomic.Pointer[modbus.Actor]
@@ -39,14 +43,14 @@ func (d *daemon) posts() []post {
 	return []post{
 		{name: "store", hire: d.hireStore},
 		{
-			name: "audio", hire: d.hireAudio,
+			name: "audio", device: true, hire: d.hireAudio,
 			madeOf: func(c c) []any {
 				return []any{c.Line, c.Cabin, c.AudioBaud, c.Prompts, c.TablesFile, soundConfig(c)}
 			},
 			farewell: []core.Event{forget(core.FaultLineAudio, core.FaultCabinAudio, core.FaultMicrophone, core.FaultSpeaker, core.FaultPrompts)},
 		},
 		{
-			name: "lines", hire: d.hireLines,
+			name: "lines", device: true, hire: d.hireLines,
 			madeOf: func(c c) []any { return []any{c.Pins, c.PinPort, c.WiredPins, c.GPIO, c.Buses} },
 			farewell: []core.Event{
 				core.InputsLost{Inputs: math.MaxUint8}, core.Passengers{},
@@ -54,30 +58,32 @@ func (d *daemon) posts() []post {
 			},
 		},
 		{
-			name: "modem", hire: d.hireModem,
+			name: "modem", device: true, hire: d.hireModem,
 			madeOf: func(c c) []any {
 				return []any{modemConfig(c), c.ModemPort, c.ModemSecondPort, c.Wired(pins.ModemReset), c.Line.Device.IsZero()}
 			},
 			farewell: []core.Event{core.ModemLost{}, forget(core.FaultModem, core.FaultSIM, core.FaultModemAntenna)},
 		},
 		{
-			name: "sensor", hire: d.hireSensor, madeOf: func(c c) []any { return []any{c.Motion, c.Sensor} },
+			name: "sensor", device: true, hire: d.hireSensor, madeOf: func(c c) []any { return []any{c.Motion, c.Sensor} },
 			farewell: []core.Event{forget(core.FaultCrashSensor)},
 		},
 		{
-			name: "gnss", hire: d.hireGNSS, madeOf: func(c c) []any { return []any{c.GNSS, c.GNSSPort} },
+			name: "gnss", device: true, hire: d.hireGNSS, madeOf: func(c c) []any { return []any{c.GNSS, c.GNSSPort} },
 			farewell: []core.Event{forget(core.FaultGNSS, core.FaultGNSSAntenna, core.FaultRAIM)},
 		},
 		{
-			name: "power", hire: d.hirePower, madeOf: func(c c) []any { return []any{c.Power, c.PowerDir} },
+			name: "power", device: true, hire: d.hirePower, madeOf: func(c c) []any { return []any{c.Power, c.PowerDir} },
 			farewell: []core.Event{
 				core.PowerChanged{External: true, Battery: core.BatteryUnknown}, forget(core.FaultPower, core.FaultBattery, core.FaultBatteryLow),
 			},
 		},
 		{
-			name: "image", hire: d.hireImage, madeOf: func(c c) []any { return []any{c.ImageSums} },
+			name: "image", device: true, hire: d.hireImage, madeOf: func(c c) []any { return []any{c.ImageSums} },
 			farewell: []core.Event{forget(core.FaultImage)},
 		},
+		{name: "network", hire: d.hireDialer, madeOf: func(c c) []any { return []any{c.Link().Interface} }},
+		{name: "link", hire: d.hireLink},
 		{name: "bus", hire: d.hireBus},
 	}
 }
@@ -188,6 +194,23 @@ func (d *daemon) hireImage(c config.Config, _ Devices) (t team) {
 	if c.ImageSums != "" {
 		a := image.New(c.ImageSums, d.inbox.put, d.callLog.Named("image"))
 		t.add(service{"image", core.FaultImage, otherBackoff, a.Run}, takes(a.Do))
+	}
+	return t
+}
+
+func (d *daemon) hireDialer(_ config.Config, devices Devices) (t team) {
+	d.dialer.Store(&devices.Link)
+	return t
+}
+
+// hireLink makes the one link of the daemon's life, which takes new settings itself.
+func (d *daemon) hireLink(c config.Config, devices Devices) (t team) {
+	if devices.Link != nil {
+		dial := func(ctx context.Context, address string) (net.Conn, error) {
+			return (*d.dialer.Load())(ctx, address)
+		}
+		d.link = link.New(c.Link(), dial, nil, d.inbox.put, d.callLog.Named("link"))
+		t.add(service{"link", "", otherBackoff, d.link.Run}, takes(d.link.Do))
 	}
 	return t
 }

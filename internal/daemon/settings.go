@@ -31,15 +31,26 @@ func (d *daemon) obey(command core.ParameterCommand) {
 		maps.Copy(changed, d.operator)
 		changed[change.Key], d.operator = change.TOML, changed
 		d.store.SaveParameters(changed)
-		d.adopt(c)
+		d.adopt(c, core.ParameterDone{Command: command, Answer: answer})
+		return
 	}
 	d.inbox.put(core.ParameterDone{Command: command, Answer: answer})
 }
 
-func (d *daemon) adopt(c config.Config) {
+// adopt puts c in force. The actors hear of it only after core has had the
+// answers, so that a confirmation still leaves by the way that its command came.
+func (d *daemon) adopt(c config.Config, answers ...core.Event) {
 	d.config.Store(&c)
-	d.stale = true
 	d.inbox.put(core.SettingsChanged{Settings: c.Settings(d.Plan)})
+	for _, answer := range answers {
+		d.inbox.put(answer)
+	}
+	d.inbox.queue(timedEvent{errand: func(core.Now) {
+		d.stale = true
+		if d.link != nil {
+			d.link.Reconfigure(d.config.Load().Link())
+		}
+	}})
 }
 
 // reload keeps the configuration in force if the new one is wrong.

@@ -23,7 +23,7 @@ const (
 // A service is an actor under supervision.
 type service struct {
 	name       string
-	fault      core.Fault // raised when run fails; the actor clears it
+	fault      core.Fault // if any, raised when run fails; the actor clears it
 	maxBackoff time.Duration
 	run        func(context.Context) error
 }
@@ -40,7 +40,9 @@ func (s service) supervise(ctx context.Context, emit core.Emit, log *zap.Logger)
 		if err == nil {
 			err = errors.New("stopped with no cause")
 		}
-		emit(core.FaultChanged{Fault: s.fault, Active: true, Detail: err.Error()})
+		if s.fault != "" {
+			emit(core.FaultChanged{Fault: s.fault, Active: true, Detail: err.Error()})
+		}
 		if time.Since(started) >= healthyAfter {
 			backoff = firstBackoff
 		}
