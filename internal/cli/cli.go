@@ -54,6 +54,12 @@ type Program struct {
 	Grammar any
 }
 
+// commonFlags are those of every program.
+type commonFlags struct {
+	Man        manFlag        `hidden:""`
+	Completion completionFlag `placeholder:"SHELL" complete:"bash,zsh,fish" help:"Print the completion script for bash, zsh or fish."`
+}
+
 // Main runs the program as the process, and exits.
 func (p Program) Main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -64,7 +70,7 @@ func (p Program) Main() {
 
 // Run runs the command that args name and returns its exit status.
 func (p Program) Run(ctx context.Context, args []string, streams *Streams) int {
-	finished := false // by --help or --version
+	finished := false // by --help and its like
 	parser := kong.Must(p.Grammar,
 		kong.Name(p.Name), kong.Description(p.Description),
 		kong.Vars{"version": p.Name + " " + version.Number},
@@ -72,7 +78,12 @@ func (p Program) Run(ctx context.Context, args []string, streams *Streams) int {
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.Exit(func(int) { finished = true }),
 		kong.KindMapper(reflect.String, kong.MapperFunc(verbatim)),
+		kong.Embed(&commonFlags{}),
 		kong.Bind(streams), kong.BindTo(ctx, (*context.Context)(nil)))
+	if len(args) > 0 && args[0] == completeWord {
+		complete(streams.Out, parser.Model.Node, args[1:])
+		return StatusOK
+	}
 	command, err := parser.Parse(args)
 	if finished {
 		return StatusOK
