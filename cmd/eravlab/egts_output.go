@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/eravd/eravd/internal/cli"
-	"github.com/eravd/eravd/internal/lab/msdview"
+	"github.com/eravd/eravd/internal/msdview"
 	"github.com/eravd/eravd/pkg/egts"
 	"github.com/eravd/eravd/pkg/msd"
 )

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/eravd/eravd/internal/lab/msdview"
 	"github.com/eravd/eravd/internal/lab/recording"
+	"github.com/eravd/eravd/internal/msdview"
 	"github.com/eravd/eravd/pkg/inband"
 	"github.com/eravd/eravd/pkg/msd"
 )

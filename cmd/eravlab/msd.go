@@ -10,7 +10,7 @@ import (
 
 	"github.com/eravd/eravd/internal/cli"
 	"github.com/eravd/eravd/internal/lab/hextext"
-	"github.com/eravd/eravd/internal/lab/msdview"
+	"github.com/eravd/eravd/internal/msdview"
 	"github.com/eravd/eravd/internal/textfile"
 	"github.com/eravd/eravd/pkg/msd"
 )

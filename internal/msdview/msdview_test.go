@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/eravd/eravd/internal/lab/msdview"
+	"github.com/eravd/eravd/internal/msdview"
 	"github.com/eravd/eravd/pkg/msd"
 )
 
