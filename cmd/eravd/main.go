@@ -5,11 +5,8 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/alecthomas/kong"
-	systemd "github.com/coreos/go-systemd/v22/daemon"
 
 	"github.com/eravd/eravd/internal/cli"
 	"github.com/eravd/eravd/internal/config"
@@ -49,28 +46,37 @@ func (c *command) Run(ctx context.Context, streams *cli.Streams) error {
 		return calibrate(ctx, cfg, streams)
 	}
 
+	again, err := c.serve(ctx, cfg, configErr, streams)
+	if again && ctx.Err() == nil {
+		return startAgain(c.Config)
+	}
+	return err
+}
+
+// serve runs the daemon, and reports whether it wants to be started again.
+func (c *command) serve(ctx context.Context, cfg config.Config, configErr error, streams *cli.Streams) (again bool, err error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	reloads, restarts := watchSignals(ctx, c.Config)
+
 	disk := store.Directory(c.StateDir)
 	stored := store.Load(disk, store.LoadLimit)
 	if configErr != nil {
 		// Nobody is there to mend the file, and the unit must be able to call.
-		var err error
 		if cfg, err = config.Parse("the last good configuration", []byte(stored.Config)); err != nil {
-			return fmt.Errorf("%w\nthere is no last good configuration to start on", configErr)
+			return false, fmt.Errorf("%w\nthere is no last good configuration to start on", configErr)
 		}
 	}
 
-	// Neither a log whose reader has gone nor a hang-up may end the daemon.
-	signal.Ignore(syscall.SIGPIPE, syscall.SIGHUP)
 	log, stopLog := logging.New(streams.Err, cfg.LogLevel, cfg.LogFormat)
 	defer stopLog()
-	daemon.Run(ctx, daemon.Options{
+	options := daemon.Options{
 		Config: cfg, Plan: cfg.Plan(), ConfigErr: configErr,
-		Stored: stored, Log: log,
+		Stored: stored, Log: log, Reload: reloads, Restart: restarts,
 		Devices: func(c config.Config) daemon.Devices { return daemon.Configured(c, disk, log) },
-		// Without systemd there is nobody to tell.
-		Ready: func() { _, _ = systemd.SdNotify(false, systemd.SdNotifyReady) },
-	})
-	return nil
+	}
+	notifySystemd(ctx, &options)
+	return daemon.Run(ctx, options), nil
 }
 
 func underSystemd() bool { return os.Getenv("INVOCATION_ID") != "" || os.Getenv("NOTIFY_SOCKET") != "" }

@@ -103,6 +103,7 @@ func TestProcess(t *testing.T) {
 	programs := desktest.Build(t, "eravd", "eravctl")
 	for name, test := range map[string]func(*testing.T, string){
 		"driven over D-Bus": drivenOverDBus, "last good configuration": lastGoodConfiguration,
+		"SIGHUP": reloadsOnSIGHUP, "SIGUSR1": restartsOnSIGUSR1,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
