@@ -1,8 +1,15 @@
 PREFIX ?= /usr/local
-SYSCONFDIR ?= /etc
+SYSTEM_WIDE = $(filter /usr /usr/local,$(PREFIX))
+SYSCONFDIR ?= $(if $(SYSTEM_WIDE),,$(PREFIX))/etc
+# Where systemd's units and udev's rules go, and D-Bus's policies.
+ROOTLIBDIR ?= $(PREFIX)/lib
+POLICYDIR ?= $(if $(filter /usr,$(PREFIX)),/usr/share,$(SYSCONFDIR))/dbus-1/system.d
+DEB_ARCHITECTURES ?= amd64 arm64 armhf
 GO ?= go
+BIN = bin
+SHARE = $(DESTDIR)$(PREFIX)/share
 
-.PHONY: build demo test test-race test-arm packages check lint bench docs prompts install clean
+.PHONY: build demo test test-race test-arm packages check lint bench docs prompts manuals install install-eravd install-eravlab deb rig clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/ ./cmd/...
@@ -55,21 +62,49 @@ docs:
 prompts:
 	prompts/speak dist/prompts
 
-install: build
-	install -D -t $(DESTDIR)$(PREFIX)/bin bin/eravd bin/eravctl bin/eravlab
-	install -d $(DESTDIR)$(PREFIX)/lib/systemd/system
-	sed 's|/usr/bin/|$(PREFIX)/bin/|; s|/etc/|$(SYSCONFDIR)/|' systemd/eravd.service \
-		> $(DESTDIR)$(PREFIX)/lib/systemd/system/eravd.service
-	install -D -m 644 -t $(DESTDIR)$(SYSCONFDIR)/dbus-1/system.d configs/dbus/*.conf
-	test -e $(DESTDIR)$(SYSCONFDIR)/eravd/eravd.toml || install -D -m 640 -t $(DESTDIR)$(SYSCONFDIR)/eravd configs/eravd.toml
+manuals: build
+	mkdir -p dist/manuals
+
+install: manuals
 	@if command -v espeak-ng >/dev/null; then $(MAKE) --no-print-directory prompts; fi
+	$(MAKE) --no-print-directory install-eravd install-eravlab
+	test -e $(DESTDIR)$(SYSCONFDIR)/eravd/eravd.toml || install -D -m 640 -t $(DESTDIR)$(SYSCONFDIR)/eravd configs/eravd.toml
+	@if test -z "$(DESTDIR)" && test -n "$(SYSTEM_WIDE)" && test -d /run/systemd/system; then \
+		systemd-sysusers eravd.conf && systemd-tmpfiles --create eravd.conf && systemd/activate; \
+	fi
+
+# $(call relocate,FILE,DESTINATION) installs a file that names the programs or the configuration.
+relocate = install -d $(dir $(2)) && sed 's|/usr/bin/|$(PREFIX)/bin/|g; s|/etc/eravd|$(SYSCONFDIR)/eravd|g' $(1) > $(2) && chmod 644 $(2)
+
+# These two copy what has been built: each is a Debian package's content.
+install-eravd:
+	install -D -t $(DESTDIR)$(PREFIX)/bin $(BIN)/eravd $(BIN)/eravctl
+	$(call relocate,systemd/eravd.service,$(DESTDIR)$(ROOTLIBDIR)/systemd/system/eravd.service)
+	$(call relocate,systemd/eravd.tmpfiles,$(DESTDIR)$(PREFIX)/lib/tmpfiles.d/eravd.conf)
+	install -D -m 644 systemd/eravd.sysusers $(DESTDIR)$(PREFIX)/lib/sysusers.d/eravd.conf
+	install -D -m 644 -t $(DESTDIR)$(ROOTLIBDIR)/systemd/system systemd/eravd-reboot.*
+	install -D -m 644 -t $(DESTDIR)$(ROOTLIBDIR)/udev/rules.d systemd/*.rules
+	install -D -m 644 -t $(DESTDIR)$(POLICYDIR) configs/dbus/*.conf systemd/org.eravd.rauc.conf
+	install -D -m 644 -t $(SHARE)/eravd configs/eravd.toml
 	@if test -d dist/prompts; then \
 		for language in ru en; do \
-			install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/eravd/prompts/$$language dist/prompts/$$language/*.wav || exit; \
+			install -D -m 644 -t $(SHARE)/eravd/prompts/$$language dist/prompts/$$language/*.wav || exit; \
 		done; \
 	else \
 		echo "espeak-ng is not installed, so no spoken prompts are: the unit will play tones"; \
 	fi
+
+install-eravlab:
+	install -D -t $(DESTDIR)$(PREFIX)/bin $(BIN)/eravlab
+
+deb:
+	scripts/install-packages debhelper espeak-ng lintian
+	rm -f dist/*.deb
+	scripts/build-debs dist $(DEB_ARCHITECTURES)
+	lintian --fail-on error dist/*.deb
+
+rig:
+	rig/run
 
 clean:
 	rm -rf bin dist
