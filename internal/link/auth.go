@@ -38,6 +38,7 @@ type authorisation struct {
 // introduce begins an authorisation.
 func (s *session) introduce() {
 	s.auth, s.setup = authorisation{progressAt: s.now}, setupObject{}
+	s.repeats.forget(egts.ServiceAuth)
 	if s.settings.SkipAuth {
 		s.auth.phase = authorised
 		s.report(core.LinkUp)

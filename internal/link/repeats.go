@@ -45,6 +45,11 @@ func (r *repeats) add(digest uint64, service egts.Service, status egts.Result) {
 	r.taken = append(r.taken, takenRecord{digest, r.count, service, status})
 }
 
+// forget lets a service's dialogue begin again with the same records.
+func (r *repeats) forget(service egts.Service) {
+	r.taken = slices.DeleteFunc(r.taken, func(t takenRecord) bool { return t.service == service })
+}
+
 // reconnected keeps only the commands that the platform may think lost. If it
 // sends another again, it has begun to count anew and means it.
 func (r *repeats) reconnected() {

@@ -25,6 +25,9 @@ type flight struct {
 	arrived     bool
 	refusal     egts.Result // of the last send, if any
 	deadline    time.Time
+	// held says that it waits for the end of a packet that is coming in, and spared
+	// that it has done so.
+	held, spared bool
 	// answered is how many of the platform's records were answered before it.
 	answered uint64
 }
@@ -90,15 +93,25 @@ func (s *session) transmit() {
 // up: UNECE Annex 10, 3.4.2.
 func (s *session) superviseFlight() {
 	switch f := s.flight; {
-	case f == nil || !f.refusal.Failed() && !s.due(f.deadline):
-	case f.arrived:
-		s.fail(errUnconfirmed)
-	case f.sends <= s.settings.ResendAttempts:
+	case f == nil || f.held || !f.refusal.Failed() && !s.due(f.deadline):
+	case !f.arrived && f.sends <= s.settings.ResendAttempts:
 		s.transmit()
 	case f.refusal.Failed():
 		s.fail(fmt.Errorf("the platform refused a packet: %v", f.refusal))
+	case !f.spared && s.wire.receiving.Load():
+		// The answer may stand behind a part that takes a minute on GPRS.
+		f.held, f.spared = true, true
+	case f.arrived:
+		s.fail(errUnconfirmed)
 	default:
 		s.fail(fmt.Errorf("no answer to a packet sent %d times", f.sends))
+	}
+}
+
+// resumeFlight follows each arrival.
+func (s *session) resumeFlight() {
+	if f := s.flight; f != nil && f.held {
+		f.held, f.deadline = false, s.now.Add(s.settings.ResponseTimeout)
 	}
 }
 

@@ -73,6 +73,7 @@ func (s *session) await(ctx context.Context, alarm *time.Timer) {
 	select {
 	case in := <-arrivals:
 		s.now = time.Now()
+		s.resumeFlight()
 		s.receive(ctx, in)
 	case err := <-s.wire.written:
 		s.fail(s.wire.wrote(err))

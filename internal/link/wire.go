@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/eravd/eravd/pkg/egts"
@@ -40,8 +41,10 @@ type wire struct {
 	// arrivals gives one packet, and the next only after release.
 	arrivals chan arrival
 	released chan struct{}
-	buffer   []byte // the reader's
-	unread   []byte // within buffer
+	// receiving says that a packet has begun, and so an arrival is due.
+	receiving atomic.Bool
+	buffer    []byte // the reader's
+	unread    []byte // within buffer
 
 	chunks  chan []byte
 	written chan error // follows each chunk; pass it to wrote
@@ -82,6 +85,7 @@ func (w *wire) close() {
 func (w *wire) read() {
 	for {
 		packet, err := w.nextPacket()
+		w.receiving.Store(false)
 		w.arrivals <- arrival{packet, err}
 		if err != nil {
 			return
@@ -113,6 +117,7 @@ func (w *wire) nextPacket() ([]byte, error) {
 		if len(w.unread) > 0 {
 			if begun.IsZero() {
 				begun = time.Now()
+				w.receiving.Store(true)
 			}
 			deadline = begun.Add(w.allowance(len(w.unread)))
 		}
