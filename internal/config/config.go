@@ -140,9 +140,10 @@ type Source string
 
 // The sources, each overriding the one before.
 const (
-	FromDefault  Source = "default"
-	FromFile     Source = "file"
-	FromOperator Source = "operator"
+	FromDefault     Source = "default"
+	FromFile        Source = "file"
+	FromOperator    Source = "operator"
+	FromDiagnostics Source = "diagnostics"
 )
 
 // Default returns the configuration of an empty file in a profile. Where

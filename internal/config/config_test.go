@@ -125,7 +125,7 @@ func TestMistakes(t *testing.T) {
 		{"no unit", "call.time_limit = 60", `found a number with no unit; want a duration from "1m"`},
 		{"R-7.5.3.32b no manual attempts", "call.manual_attempts = 0", "found 0; want a whole number from 1 to 65535"},
 		{"R-7.5.3.32b no automatic attempts", "call.automatic_attempts = 0", "found 0; want a whole number from 1"},
-		{"R-7.5.3.27 short auto-answer", `call.auto_answer_time = "5m"`, `want a duration from "20m"`},
+		{"R-7.5.3.27 short auto-answer", `call.auto_answer_time = "5m"`, `want "20m" or more`},
 		{"not a number", "trigger.asi15_threshold = nan", "want a number from 0.5 to 20"},
 		{"bare phone number", "sms.number = 112", "found a number; want, in quotes, a phone number"},
 		{"a command in a number", `sms.number = "112\rATD911;"`, "want a phone number"},
@@ -139,7 +139,7 @@ func TestMistakes(t *testing.T) {
 		{"module MSD on a dialect with none", `modem.msd = "module"`, "f:1: modem.msd: "},
 		{"a default in conflict", working + "[power]\nlow_percent = 1", "f:10: power."},
 		{"tests to 112", `test.number = "112"`, "may be an emergency number"},
-		{"a cabin muted for long", `inband.time_limit = "20m"`, `want a duration from "1s" to "2m"`},
+		{"no time for the MSD", `inband.time_limit = "0s"`, `want a duration from "1s" to "18h12m15s"`},
 		{"tracking in Europe", "unit.profile = \"pan-european\"\ncall.auto_answer_time = \"2h\"", `f:2: call.auto_answer_time: the privacy rules`},
 		{"mirror", "sensor.mounting = [[1,0,0],[0,-1,0],[0,0,1]]", "mirror image"},
 		{"short row", "sensor.mounting = [[1,0,0],[0,1],[0,0,1]]", "2 numbers in row 2"},
@@ -249,6 +249,7 @@ func checkRoundTrip(fatalf func(string, ...any), text string) {
 	if err := toml.Unmarshal([]byte(c.TOML()), &general); err != nil {
 		fatalf("not TOML: %v\n%s", err, c.TOML())
 	}
+	c.Rules.Operator.AuthCode, c.Modem.SIMPIN, c.platform.User, c.platform.Password = "", "", "", ""
 	if again, err := Parse("f", []byte(c.TOML())); err != nil || again.TOML() != c.TOML() {
 		fatalf("%v\n%s", err, c.TOML())
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/pins"
@@ -37,6 +38,8 @@ func (c Config) conflicts() (mistakes []Mistake) {
 		"trigger.crash_sensor", "no source of crashes is left; set this or trigger.crash_signal, or else trigger.no_automatic")
 
 	add(rules.Test.Number != "" && len(rules.Test.Number) <= 3, "test.number", "this may be an emergency number; want the operator's number for tests")
+	// GOST R 54620 7.5.3.27 demands 20 minutes, but GOST 33467 6.16 tests with 5.
+	add(rules.Timers.AutoAnswer < 20*time.Minute && c.sources[autoAnswerKey] != FromDiagnostics, autoAnswerKey, `want "20m" or more`)
 	if limits := rules.Profile.Timers; rules.Profile.EraseAfter > 0 {
 		const private = "the privacy rules of this profile allow at most "
 		add(rules.Timers.AutoAnswer > limits.AutoAnswer, "call.auto_answer_time", private+formatDuration(limits.AutoAnswer))

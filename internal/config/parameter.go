@@ -16,17 +16,28 @@ type parameter struct {
 	// Code, if not 0, lets the operator read it, and with Settable change it.
 	Code     egts.Code
 	Settable bool
-	// Secret keeps the value off D-Bus.
+	// FirstOnly lets the operator set it until the unit is in service.
+	FirstOnly bool
+	// FileOnly keeps the diagnostic interface from setting it. Every key that names
+	// a program, a path or a device is so.
+	FileOnly bool
+	// Secret keeps the value out of every listing.
 	Secret bool
 	// Override marks a parameter that has no value until the file gives one.
 	Override bool
 	value    func(*Config) value
 }
 
-// The keys that the parser itself must know.
+// The keys that have rules of their own.
 const (
-	profileKey    = "unit.profile"
-	configuredKey = "unit.configured"
+	profileKey     = "unit.profile"
+	configuredKey  = "unit.configured"
+	simPINKey      = "modem.sim_pin"
+	autoAnswerKey  = "call.auto_answer_time"
+	authCodeKey    = "operator.auth_code"
+	crashSignalKey = "trigger.crash_signal"
+	crashSensorKey = "trigger.crash_sensor"
+	unitIDKey      = "unit.id"
 )
 
 var table = grouped(slices.Concat(ruleParameters, modemParameters, linkParameters, commandParameters(), deviceParameters,
@@ -43,6 +54,14 @@ func grouped(parameters []parameter) []parameter {
 func (p parameter) table() string { return p.Key[:strings.LastIndexByte(p.Key, '.')] }
 
 func (p parameter) name() string { return p.Key[strings.LastIndexByte(p.Key, '.')+1:] }
+
+// settableBy reports whether a change from a source may ever hold the parameter.
+func (p parameter) settableBy(source Source) bool {
+	if source == FromOperator {
+		return p.Settable || p.FirstOnly || p.Key == configuredKey || p.Key == authCodeKey
+	}
+	return !p.FileOnly && !p.Override && !strings.HasPrefix(p.Key, gpioTable)
+}
 
 func find(matches func(parameter) bool) *parameter {
 	if i := slices.IndexFunc(table, matches); i >= 0 {

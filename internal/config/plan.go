@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/modem/dialect"
@@ -86,6 +87,10 @@ func (c Config) warnOfGaps(p *Plan) {
 		p.warn(true, "unit.configured is false: the unit is passive and never dials.")
 		return
 	}
+	p.warn(rules.Timers.TransferLimit > rules.Profile.Timers.TransferLimit,
+		"inband.time_limit is over the standard's: a failing transfer keeps the cabin muted that long.")
+	p.warn(rules.SOSHold > 10*time.Second, "trigger.sos_hold is over 10 s: someone in need may let go too soon.")
+	p.warn(rules.MuteDelay > 5*time.Second, "call.radio_mute_delay is over 5 s: the occupants hear nothing for that long.")
 	sensor := rules.CrashSensor && c.Sensor.Name != ""
 	p.warn(c.needsAutomaticCalls() && !c.hasCrashSource(),
 		"No crash can start a call: set sensor.name, or wire the crash pin and set trigger.crash_signal.")

@@ -58,11 +58,24 @@ func reference() string {
 			meaning += " " + p.Standard + "."
 		}
 		if p.Code != 0 {
-			meaning += fmt.Sprintf(" EGTS 0x%04X, %s.", uint16(p.Code), map[bool]string{false: "read", true: "read and set"}[p.Settable])
+			meaning += fmt.Sprintf(" EGTS 0x%04X, %s.", uint16(p.Code), access(p))
+		}
+		if p.FileOnly {
+			meaning += " File only."
 		}
 		fmt.Fprintf(&b, "| `%s` | %s | %s | %s |\n", p.name(), p.value(&era).accepts(), byDefault, meaning)
 	}
 	return b.String()
+}
+
+func access(p parameter) string {
+	switch {
+	case p.Settable:
+		return "read and set"
+	case p.FirstOnly:
+		return "read, and set in the first configuration"
+	}
+	return "read"
 }
 
 func TestReferencePageIsCurrent(t *testing.T) {

@@ -12,8 +12,12 @@ func (c Config) source(p parameter) Source { return cmp.Or(c.sources[p.Key], Fro
 
 func (c Config) hasValue(p parameter) bool { return !p.Override || c.source(p) != FromDefault }
 
+const hidden = "(hidden)"
+
+func (c Config) hides(p parameter) bool { return p.Secret && p.value(&c).String() != quote("") }
+
 // TOML returns every parameter with its value. Read as a file, it gives the same
-// configuration.
+// configuration, but for the secrets.
 func (c Config) TOML() string {
 	var b strings.Builder
 	current := ""
@@ -25,7 +29,11 @@ func (c Config) TOML() string {
 			current = p.table()
 			fmt.Fprintf(&b, "\n[%s]\n", current)
 		}
-		fmt.Fprintf(&b, "%s = %s\n", p.name(), p.value(&c))
+		if c.hides(p) {
+			fmt.Fprintf(&b, "# %s = %s\n", p.name(), hidden)
+		} else {
+			fmt.Fprintf(&b, "%s = %s\n", p.name(), p.value(&c))
+		}
 	}
 	return strings.TrimPrefix(b.String(), "\n")
 }
@@ -37,8 +45,8 @@ func (c Config) Parameters() (parameters []bus.Parameter) {
 			continue
 		}
 		shown := p.value(&c).String()
-		if p.Secret && shown != quote("") {
-			shown = "(hidden)"
+		if c.hides(p) {
+			shown = hidden
 		}
 		parameters = append(parameters, bus.Parameter{Key: p.Key, Value: shown, Source: string(c.source(p)), Description: p.Doc})
 	}

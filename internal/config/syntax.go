@@ -1,11 +1,13 @@
 package config
 
 import (
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
@@ -68,6 +70,30 @@ func parseWords(s string) (string, error) {
 		return "", errors.New("want at most 255 bytes, and no control character")
 	}
 	return s, nil
+}
+
+// hexPrefix marks an authorisation code that is no plain text.
+const hexPrefix = "hex:"
+
+var authCodeSyntax = syntax[string]{`up to 255 bytes: text, or "hex:" and their digits`, parseAuthCode, formatAuthCode}
+
+func parseAuthCode(s string) (string, error) {
+	digits, isHex := strings.CutPrefix(s, hexPrefix)
+	if !isHex {
+		return parseWords(s)
+	}
+	code, err := hex.DecodeString(digits)
+	if err != nil || len(code) > 255 {
+		return "", errors.New(`want up to 255 pairs of hexadecimal digits after "hex:"`)
+	}
+	return string(code), nil
+}
+
+func formatAuthCode(code string) string {
+	if read, err := parseAuthCode(strings.TrimSpace(code)); err == nil && read == code && utf8.ValidString(code) {
+		return code
+	}
+	return hexPrefix + hex.EncodeToString([]byte(code))
 }
 
 func parsePinName(s string) (string, error) {

@@ -12,7 +12,7 @@ import (
 
 func busParameters() []parameter {
 	parameters := []parameter{
-		{Key: "can.interface", Doc: `The SocketCAN interface, such as "can0". The system sets its bit rate.`,
+		{Key: "can.interface", FileOnly: true, Doc: `The SocketCAN interface, such as "can0". The system sets its bit rate.`,
 			value: func(c *Config) value { return textOf(&c.Buses.CANInterface, interfaceSyntax) }},
 		{Key: "can.timeout", Doc: "How long a signal may go without a valid value: several of the slowest frame's periods.",
 			value: func(c *Config) value {
@@ -112,15 +112,15 @@ func muteParameters() []parameter {
 }
 
 var rs485Parameters = []parameter{
-	{Key: "modbus.port", Doc: "The tty of the RS-485 line.",
+	{Key: "modbus.port", FileOnly: true, Doc: "The tty of the RS-485 line.",
 		value: func(c *Config) value { return textOf(&c.Buses.RS485.Path, pathSyntax.orUnset(isEmpty)) }},
-	{Key: "modbus.baud", Standard: "RS485_BAUD_RATE", Doc: "Its speed, in bit/s.",
+	{Key: "modbus.baud", Standard: "RS485_BAUD_RATE", Code: 0x0406, Settable: true, Doc: "Its speed, in bit/s.",
 		value: func(c *Config) value { return among{&c.Buses.RS485.Baud, modbus.Bauds} }},
-	{Key: "modbus.stop_bits", Standard: "RS485_STOP_BITS", Doc: "Its stop bits.",
+	{Key: "modbus.stop_bits", Standard: "RS485_STOP_BITS", Code: 0x0407, Settable: true, Doc: "Its stop bits.",
 		value: func(c *Config) value { return among{&c.Buses.RS485.StopBits, []int{1, 2}} }},
-	{Key: "modbus.parity", Standard: "RS485_PARITY", Doc: "Its parity.",
+	{Key: "modbus.parity", Standard: "RS485_PARITY", Code: 0x0408, Settable: true, Doc: "Its parity.",
 		value: func(c *Config) value {
-			return textOf(&c.Buses.RS485.Parity, named(modbus.NoParity, modbus.OddParity, modbus.EvenParity))
+			return parity{textOf(&c.Buses.RS485.Parity, named(parities...))}
 		}},
 	{Key: "modbus.timeout", Doc: "How long a peripheral may think, and the pause after a broadcast.",
 		value: func(c *Config) value {

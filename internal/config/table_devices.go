@@ -16,10 +16,10 @@ import (
 func baud(field *int) value { return integer[int]{field, 1200, 4_000_000} }
 
 var modemParameters = []parameter{
-	{Key: "modem.port",
+	{Key: "modem.port", FileOnly: true,
 		Doc:   "The module's AT port. Name it by a stable link, such as one in /dev/serial/by-id.",
 		value: func(c *Config) value { return textOf(&c.ModemPort.Address, portSyntax) }},
-	{Key: "modem.second_port",
+	{Key: "modem.second_port", FileOnly: true,
 		Doc:   "Another AT port of the module, which a call uses while a slow command holds the first.",
 		value: func(c *Config) value { return textOf(&c.ModemSecondPort, portSyntax) }},
 	{Key: "modem.baud", Doc: "The speed of both, in bit/s.",
@@ -64,24 +64,24 @@ func commandParameters() (parameters []parameter) {
 }
 
 var deviceParameters = []parameter{
-	{Key: "audio.line",
+	{Key: "audio.line", FileOnly: true,
 		Doc:   "The call's PCM: a sound card, or raw 8 kHz mono S16LE on a tty or socket.",
 		value: func(c *Config) value { return textOf(&c.Line.Device, soundSyntax) }},
-	{Key: "audio.line_playback",
+	{Key: "audio.line_playback", FileOnly: true,
 		Doc:   "The card's device that plays to the line, if it is not the one that records.",
 		value: func(c *Config) value { return textOf(&c.Line.Playback, cardSyntax) }},
 	{Key: "audio.probe_line",
 		Doc:   "Try the line between calls, to find a fault early. Leave it off if the device exists only in a call.",
 		value: func(c *Config) value { return boolean{&c.ProbeLine} }},
-	{Key: "audio.cabin", Doc: "The microphone and loudspeaker.",
+	{Key: "audio.cabin", FileOnly: true, Doc: "The microphone and loudspeaker.",
 		value: func(c *Config) value { return textOf(&c.Cabin.Device, soundSyntax) }},
-	{Key: "audio.cabin_playback",
+	{Key: "audio.cabin_playback", FileOnly: true,
 		Doc:   "The loudspeaker's device, if it is not the microphone's.",
 		value: func(c *Config) value { return textOf(&c.Cabin.Playback, cardSyntax) }},
 	{Key: "audio.baud", Doc: "The speed of PCM on a tty, in bit/s. A USB port ignores it.",
 		value: func(c *Config) value { return baud(&c.AudioBaud) }},
 
-	{Key: "gnss.port", Doc: "Where the receiver sends NMEA 0183.",
+	{Key: "gnss.port", FileOnly: true, Doc: "Where the receiver sends NMEA 0183.",
 		value: func(c *Config) value { return textOf(&c.GNSSPort.Address, portSyntax) }},
 	{Key: "gnss.baud", Doc: "Its speed, in bit/s.",
 		value: func(c *Config) value { return baud(&c.GNSSPort.Baud) }},
@@ -91,7 +91,7 @@ var deviceParameters = []parameter{
 	{Key: "gnss.max_fix_age", Doc: "An older position is sent as untrusted.",
 		value: func(c *Config) value { return duration{&c.Rules.FixMaxAge, time.Second, time.Minute, time.Second} }},
 
-	{Key: "sensor.name", Doc: "The accelerometer's IIO name or label.",
+	{Key: "sensor.name", FileOnly: true, Doc: "The accelerometer's IIO name or label.",
 		value: func(c *Config) value { return textOf(&c.Sensor.Name, wordsSyntax) }},
 	{Key: "sensor.rate", Doc: "Samples a second to ask for. The device's next higher rate is taken.",
 		value: func(c *Config) value { return number[motion.Hertz]{&c.Sensor.Rate, 100, 12500} }},
@@ -101,18 +101,18 @@ var deviceParameters = []parameter{
 	{Key: "sensor.mounting",
 		Doc:   "The vehicle's forward, left and up, each in the board's x, y and z.",
 		value: func(c *Config) value { return matrix{&c.Motion.Mounting} }},
-	{Key: "sensor.trigger", Doc: "The IIO trigger to attach, if not the chip's own.",
+	{Key: "sensor.trigger", FileOnly: true, Doc: "The IIO trigger to attach, if not the chip's own.",
 		value: func(c *Config) value { return textOf(&c.Sensor.Trigger, wordsSyntax) }},
-	{Key: "sensor.sysfs_dir", Doc: "Where the IIO devices are listed.",
+	{Key: "sensor.sysfs_dir", FileOnly: true, Doc: "Where the IIO devices are listed.",
 		value: func(c *Config) value { return textOf(&c.Sensor.SysfsDir, pathSyntax) }},
-	{Key: "sensor.dev_dir", Doc: "Where their device files are.",
+	{Key: "sensor.dev_dir", FileOnly: true, Doc: "Where their device files are.",
 		value: func(c *Config) value { return textOf(&c.Sensor.DevDir, pathSyntax) }},
 
-	{Key: "pins.port", Doc: "A microcontroller that has the pins, in place of GPIO.",
+	{Key: "pins.port", FileOnly: true, Doc: "A microcontroller that has the pins, in place of GPIO.",
 		value: func(c *Config) value { return textOf(&c.PinPort.Address, portSyntax) }},
 	{Key: "pins.baud", Doc: "Its speed, in bit/s.",
 		value: func(c *Config) value { return baud(&c.PinPort.Baud) }},
-	{Key: "pins.wired", Doc: "The pins that it has.",
+	{Key: "pins.wired", FileOnly: true, Doc: "The pins that it has.",
 		value: func(c *Config) value { return list{&c.WiredPins, pinSyntax} }},
 	{Key: "pins.debounce", Doc: "How long SOS, AUX and the ignition must keep a level.",
 		value: func(c *Config) value {
@@ -147,12 +147,12 @@ func gpioParameters() (parameters []parameter) {
 const gpioTable = "gpio."
 
 var hostParameters = []parameter{
-	{Key: "bus.address", Doc: "The D-Bus bus. While it is absent the daemon runs on, and keeps trying.",
+	{Key: "bus.address", FileOnly: true, Doc: "The D-Bus bus. While it is absent the daemon runs on, and keeps trying.",
 		value: func(c *Config) value { return textOf(&c.Bus, busSyntax) }},
-	{Key: "log.level", Doc: "Only debug may show a position, the VIN or a phone number.",
+	{Key: "log.level", FileOnly: true, Doc: "Only debug may show a position, the VIN or a phone number.",
 		value: func(c *Config) value {
 			return textOf(&c.LogLevel, oneOf(zapcore.Level.String, zapcore.DebugLevel, zapcore.InfoLevel, zapcore.WarnLevel, zapcore.ErrorLevel))
 		}},
-	{Key: "log.format", Doc: "How lines are written to standard error.",
+	{Key: "log.format", FileOnly: true, Doc: "How lines are written to standard error.",
 		value: func(c *Config) value { return textOf(&c.LogFormat, named(logging.Text, logging.JSON)) }},
 }

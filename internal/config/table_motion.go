@@ -14,14 +14,14 @@ var motionParameters = []parameter{
 		value: func(c *Config) value {
 			return offOr[motion.KilometresPerHour]{number[motion.KilometresPerHour]{&c.Motion.DeltaV, motion.LeastDeltaV, motion.MostDeltaV}}
 		}},
-	{Key: "crash.record_time", Standard: "CRASH_RECORD_TIME",
+	{Key: "crash.record_time", Standard: "CRASH_RECORD_TIME", Code: 0x0251, Settable: true,
 		Doc:   "The length of the acceleration profile's crash part. Less than the default does not conform.",
 		value: func(c *Config) value { return milliseconds(&c.Motion.CrashRecord.Time, 0, 250) }},
-	{Key: "crash.record_resolution", Standard: "CRASH_RECORD_RESOLUTION", Doc: "Its step, cut to whole milliseconds.",
+	{Key: "crash.record_resolution", Standard: "CRASH_RECORD_RESOLUTION", Code: 0x0252, Settable: true, Doc: "Its step, cut to whole milliseconds.",
 		value: func(c *Config) value { return milliseconds(&c.Motion.CrashRecord.Resolution, 1, 5) }},
-	{Key: "crash.pre_record_time", Standard: "CRASH_PRE_RECORD_TIME", Doc: "The length of the part before the crash.",
+	{Key: "crash.pre_record_time", Standard: "CRASH_PRE_RECORD_TIME", Code: 0x0253, Settable: true, Doc: "The length of the part before the crash.",
 		value: func(c *Config) value { return milliseconds(&c.Motion.PreRecord.Time, 0, 20_000) }},
-	{Key: "crash.pre_record_resolution", Standard: "CRASH_PRE_RECORD_RESOLUTION", Doc: "Its step, cut to whole milliseconds.",
+	{Key: "crash.pre_record_resolution", Standard: "CRASH_PRE_RECORD_RESOLUTION", Code: 0x0254, Settable: true, Doc: "Its step, cut to whole milliseconds.",
 		value: func(c *Config) value { return milliseconds(&c.Motion.PreRecord.Resolution, 5, 100) }},
 	{Key: "crash.track_time", Standard: "EGTS_TRACK_RECORD_TIME", Code: 0x025A, Settable: true,
 		Doc:   "The track that is kept after a crash. Less than the default does not conform.",

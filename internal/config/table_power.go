@@ -22,17 +22,17 @@ func volts(field *power.Volts) value      { return number[power.Volts]{field, 0,
 func degreesC(field *power.Celsius) value { return number[power.Celsius]{field, -60, 125} }
 
 var powerParameters = []parameter{
-	{Key: "unit.image_sums",
+	{Key: "unit.image_sums", FileOnly: true,
 		Doc: "A list made by sha256sum of the files that the self-test checks. Without one the software is not tested.",
 		value: func(c *Config) value {
 			return textOf(&c.ImageSums, pathSyntax.orUnset(func(s string) bool { return s == "" }))
 		}},
 
-	{Key: "power.external", Doc: "The vehicle's supply, as the kernel names it. Without one it counts as always there.",
+	{Key: "power.external", FileOnly: true, Doc: "The vehicle's supply, as the kernel names it. Without one it counts as always there.",
 		value: func(c *Config) value { return textOf(&c.Power.External, supplySyntax) }},
-	{Key: "power.battery", Doc: "The backup battery.",
+	{Key: "power.battery", FileOnly: true, Doc: "The backup battery.",
 		value: func(c *Config) value { return textOf(&c.Power.Battery, supplySyntax) }},
-	{Key: "power.charger", Doc: "The supply that has charge_behaviour, if it is not the battery.",
+	{Key: "power.charger", FileOnly: true, Doc: "The supply that has charge_behaviour, if it is not the battery.",
 		value: func(c *Config) value { return textOf(&c.Power.Charger, supplySyntax) }},
 	{Key: "power.loss_delay", Doc: "How long external power must be gone to count as lost: longer than the dip at engine start.",
 		value: func(c *Config) value { return duration{&c.Power.LossDelay, time.Second, time.Minute, time.Second} }},
@@ -50,7 +50,7 @@ var powerParameters = []parameter{
 		value: func(c *Config) value { return degreesC(&c.Power.MinCharge) }},
 	{Key: "power.max_charge_celsius", Doc: "A warmer battery is not charged.",
 		value: func(c *Config) value { return degreesC(&c.Power.MaxCharge) }},
-	{Key: "power.sysfs_dir", Doc: "Where the supplies are listed.",
+	{Key: "power.sysfs_dir", FileOnly: true, Doc: "Where the supplies are listed.",
 		value: func(c *Config) value { return textOf(&c.PowerDir, pathSyntax) }},
 }
 

@@ -3,16 +3,15 @@ package config
 import (
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/prompt"
-	"github.com/eravd/eravd/pkg/egts"
 )
 
 var promptParameters = []parameter{
-	{Key: "prompts.language", Standard: "LANGUAGE_ID", Code: 0x0410,
+	{Key: "prompts.language", Standard: "LANGUAGE_ID", Code: 0x0410, FirstOnly: true,
 		Doc: "The language of the spoken prompts, or tones only.",
 		value: func(c *Config) value {
 			return language{textOf(&c.Prompts.Language, named(prompt.Russian, prompt.English, prompt.TonesOnly))}
 		}},
-	{Key: "prompts.folder",
+	{Key: "prompts.folder", FileOnly: true,
 		Doc:   "Where the folders ru and en are, if not in share/eravd/prompts beside the program's own folder.",
 		value: func(c *Config) value { return textOf(&c.Prompts.Folder, pathSyntax.orUnset(isEmpty)) }},
 	{Key: "voice.check_speaker",
@@ -25,15 +24,4 @@ func defaultPrompts(profile core.Profile) prompt.Config {
 		return prompt.Config{Language: prompt.English}
 	}
 	return prompt.Config{Language: prompt.Russian}
-}
-
-type language struct{ text[prompt.Language] }
-
-// wire gives 0 for all but Russian, which alone has a number in Annex A.
-func (v language) wire() []byte {
-	const russian = 0x5F
-	if *v.field == prompt.Russian {
-		return egts.IntData(russian)
-	}
-	return egts.IntData(0)
 }

@@ -19,6 +19,7 @@ const (
 	stateName      = "unit-state"
 	configName     = "last-good-config"
 	parametersName = "remote-parameters"
+	diagnosticName = "diagnostic-parameters"
 	damagedSuffix  = ".damaged"
 	// LoadLimit is how long a stuck disk may delay the start.
 	LoadLimit = 3 * time.Second
@@ -38,7 +39,7 @@ func recordID(name string) (core.RecordID, bool) {
 	return core.RecordID(id), isRecord && err == nil
 }
 
-// Parameters are the values that the operator has set, as TOML by key.
+// Parameters are the values that lie over the configuration file, as TOML by key.
 type Parameters map[string]string
 
 // Contents is what the store held at start-up.
@@ -47,8 +48,9 @@ type Contents struct {
 	CrashData []core.CrashData
 	State     core.UnitState
 	// Config is the text of the last configuration that was good, or empty.
-	Config     string
-	Parameters Parameters
+	Config string
+	// Parameters are the operator's, and DiagnosticParameters the diagnostic interface's.
+	Parameters, DiagnosticParameters Parameters
 	// Damaged names each file that was set aside, with the cause.
 	Damaged []string
 	// Err says why nothing could be read.
@@ -167,6 +169,8 @@ func (c *Contents) read(disk Disk, name string) error {
 		return err
 	case name == parametersName:
 		return readInto(c, disk, name, &c.Parameters)
+	case name == diagnosticName:
+		return readInto(c, disk, name, &c.DiagnosticParameters)
 	case isRecord && name == recordName(id):
 		return c.readRecord(disk, name, id)
 	}

@@ -1,6 +1,7 @@
-// Package store keeps the MSDs, crash data, the unit's state, the operator's
-// parameters and the last good configuration: one checksummed, versioned file each, written by fsync and
-// rename. Nothing waits for it, and what it could not write it tries again.
+// Package store keeps the MSDs, crash data, the unit's state, the changed
+// parameters and the last good configuration: one checksummed, versioned file each,
+// written by fsync and rename. Nothing waits for it, and what it could not write
+// it tries again.
 package store
 
 import (
@@ -75,6 +76,11 @@ func (a *Actor) SaveConfig(text string) {
 // SaveParameters queues the operator's parameters, which must not change after.
 func (a *Actor) SaveParameters(p Parameters) {
 	a.queue(&job{file: parametersName, run: func() error { return write(a, parametersName, p) }})
+}
+
+// SaveDiagnosticParameters is [Actor.SaveParameters] for the diagnostic interface's.
+func (a *Actor) SaveDiagnosticParameters(p Parameters) {
+	a.queue(&job{file: diagnosticName, run: func() error { return write(a, diagnosticName, p) }})
 }
 
 // EraseDamaged queues the erasure of every file that was set aside.
