@@ -136,15 +136,19 @@ func (a *Actor) Run(ctx context.Context) error {
 }
 
 func (a *Actor) serve(ctx context.Context) error {
-	conn, err := connect(ctx, a.open)
+	gate := newGate()
+	conn, err := connect(ctx, sieved(a.open), dbus.WithIncomingInterceptor(gate.inspect))
 	if err != nil {
 		return fmt.Errorf("connect to the bus: %w", err)
 	}
+	var refusing sync.WaitGroup
+	defer refusing.Wait()
 	defer conn.close()
 	ctx, cancel := context.WithCancel(ctx)
 	o := &object{Actor: a, ctx: ctx}
 	defer o.images.close()
 	defer cancel()
+	refusing.Go(func() { gate.refuse(ctx, conn) })
 	for name, methods := range o.methods() {
 		if err := conn.ExportMethodTable(methods, objectPath, name); err != nil {
 			return err

@@ -117,12 +117,12 @@ type connection struct {
 }
 
 // connect joins the bus, until ctx ends at the latest.
-func connect(ctx context.Context, open stream.Opener) (*connection, error) {
+func connect(ctx context.Context, open stream.Opener, options ...dbus.ConnOption) (*connection, error) {
 	socket, err := open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	conn, err := dbus.NewConn(socket, dbus.WithSignalHandler(dbus.NewSequentialSignalHandler()))
+	conn, err := dbus.NewConn(socket, append(options, dbus.WithSignalHandler(dbus.NewSequentialSignalHandler()))...)
 	if err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/godbus/dbus/v5"
 
 	"github.com/eravd/eravd/internal/core"
+	"github.com/eravd/eravd/internal/stream"
 )
 
 // Client calls the daemon.
@@ -15,9 +16,18 @@ type Client struct{ conn *connection }
 
 // Dial joins the bus, until ctx ends at the latest.
 func Dial(ctx context.Context, address Address) (*Client, error) {
-	conn, err := connect(ctx, address.Opener())
+	client, err := Join(ctx, address.Opener())
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach the bus %q: %w", address, err)
+	}
+	return client, nil
+}
+
+// Join is [Dial] for the bus that open leads to.
+func Join(ctx context.Context, open stream.Opener) (*Client, error) {
+	conn, err := connect(ctx, open)
+	if err != nil {
+		return nil, err
 	}
 	return &Client{conn}, nil
 }
@@ -32,8 +42,13 @@ func (c *Client) call(method string, args ...any) *dbus.Call {
 
 func (c *Client) callWithin(limit time.Duration, method string, args ...any) (call *dbus.Call) {
 	err := c.conn.within(limit, func() error {
-		call = c.conn.Object(Name, objectPath).Call(method, dbus.FlagNoAutoStart, args...)
-		return call.Err
+		for pause := refusalPause; ; pause *= 2 {
+			call = c.conn.Object(Name, objectPath).Call(method, dbus.FlagNoAutoStart, args...)
+			if errorName(call.Err) != limitsError || pause > time.Second {
+				return call.Err
+			}
+			time.Sleep(pause)
+		}
 	})
 	return &dbus.Call{Body: call.Body, ResponseSequence: call.ResponseSequence, Err: forPeople(err)}
 }

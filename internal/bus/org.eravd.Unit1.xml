@@ -16,6 +16,10 @@
     org.freedesktop.DBus.Error.AccessDenied: the bus policy forbids it
     org.freedesktop.DBus.Error.LimitsExceeded: too many calls; nothing was done
     org.freedesktop.DBus.Error.Timeout: no decision in 8 s; it may yet be done
+
+  A connection may make 200 calls a second, with 4 waiting at once; all together
+  1000 and 16. SOS and Cancel count apart, at 10 a second, and always have room.
+  A call of more than 1088 KiB, or one of a flood, may get no answer.
 -->
 <node>
   <!--

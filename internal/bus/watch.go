@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/godbus/dbus/v5"
+
+	"github.com/eravd/eravd/internal/stream"
 )
 
 // An Update is news of the daemon. With neither field set, it is absent.
@@ -22,7 +24,16 @@ const (
 // Watch passes on news until ctx ends or see fails, over restarts of the daemon
 // and of the bus. It fails if there is no bus at first, or access is denied.
 func Watch(ctx context.Context, address Address, see func(Update) error) error {
-	client, err := Dial(ctx, address)
+	return watch(ctx, func() (*Client, error) { return Dial(ctx, address) }, see)
+}
+
+// WatchOver is [Watch] for the bus that open leads to.
+func WatchOver(ctx context.Context, open stream.Opener, see func(Update) error) error {
+	return watch(ctx, func() (*Client, error) { return Join(ctx, open) }, see)
+}
+
+func watch(ctx context.Context, dial func() (*Client, error), see func(Update) error) error {
+	client, err := dial()
 	if err != nil {
 		return err
 	}
@@ -45,7 +56,7 @@ func Watch(ctx context.Context, address Address, see func(Update) error) error {
 		case <-ctx.Done():
 			return nil
 		case <-time.After(redialPause):
-			client, _ = Dial(ctx, address)
+			client, _ = dial()
 		}
 	}
 }

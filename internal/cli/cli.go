@@ -57,7 +57,7 @@ type Program struct {
 // commonFlags are those of every program.
 type commonFlags struct {
 	Man        manFlag        `hidden:""`
-	Completion completionFlag `placeholder:"SHELL" complete:"bash,zsh,fish" help:"Print the completion script for bash, zsh or fish."`
+	Completion completionFlag `placeholder:"SHELL" help:"Print the completion script for bash, zsh or fish."`
 }
 
 // Main runs the program as the process, and exits.

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -54,6 +55,9 @@ complete -c PROGRAM -f -a '(__PROGRAM_offers)'
 
 // completionFlag prints the script for a shell.
 type completionFlag string
+
+// Choices makes it a [Chooser].
+func (completionFlag) Choices() []string { return slices.Sorted(maps.Keys(completionScripts)) }
 
 // BeforeReset is kong's hook.
 func (completionFlag) BeforeReset(app *kong.Kong, ctx *kong.Context, at *kong.Path) error {
@@ -156,10 +160,16 @@ func (p *place) offers(typed string) (all []offer) {
 	return all
 }
 
-// choices takes a value's enum, or the tag "complete" of one that is checked otherwise.
+// A Chooser is the type of a flag or argument that completes to more than an enum gives.
+type Chooser interface{ Choices() []string }
+
 func choices(prefix string, value *kong.Value) (all []offer) {
-	for word := range strings.SplitSeq(value.Enum+","+value.Tag.Get("complete"), ",") {
-		if word = strings.TrimSpace(word); word != "" {
+	words := value.EnumSlice()
+	if chooser, ok := value.Target.Interface().(Chooser); ok {
+		words = chooser.Choices()
+	}
+	for _, word := range words {
+		if word != "" {
 			all = append(all, offer{word: prefix + word})
 		}
 	}
