@@ -48,8 +48,11 @@ func headerChecksum(data []byte) uint8 {
 
 // Checksum returns the CRC-16/CCITT-FALSE that guards a packet's body and a
 // firmware object.
-func Checksum(data []byte) uint16 {
-	crc, t := uint16(0xffff), &crc16Table
+func Checksum(data []byte) uint16 { return UpdateChecksum(0xffff, data) }
+
+// UpdateChecksum returns the [Checksum] of what gave crc, followed by data.
+func UpdateChecksum(crc uint16, data []byte) uint16 {
+	t := &crc16Table
 	for ; len(data) >= 8; data = data[8:] {
 		crc ^= binary.BigEndian.Uint16(data)
 		independent := t[5][data[2]] ^ t[4][data[3]] ^ t[3][data[4]] ^ t[2][data[5]] ^ t[1][data[6]] ^ t[0][data[7]]
