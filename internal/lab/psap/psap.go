@@ -19,6 +19,7 @@ import (
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/lab/channel"
 	"github.com/eravd/eravd/internal/lab/timeline"
+	"github.com/eravd/eravd/pkg/egts"
 	"github.com/eravd/eravd/pkg/inband"
 	"github.com/eravd/eravd/pkg/msd"
 )
@@ -123,6 +124,7 @@ type PSAP struct {
 	lines         []*line
 	msds          []MSD
 	confirmations []Confirmation
+	fileAnswers   []egts.RecordResponse
 	unreadable    []cellular.SMS
 	commands      uint16
 }

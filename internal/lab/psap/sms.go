@@ -61,6 +61,9 @@ func (p *PSAP) readSubrecord(sms cellular.SMS, unit egts.Optional[uint32], sub e
 		}
 		p.confirmations = append(p.confirmations, Confirmation{*sub, sms.At, sms.To, unit})
 		p.report(timeline.Confirmation, "command %d: %v", sub.ID, sub.Outcome)
+	case *egts.RecordResponse:
+		p.fileAnswers = append(p.fileAnswers, *sub)
+		p.report(timeline.Confirmation, "record %d: %v", sub.Number, sub.Status)
 	default:
 		return false
 	}
@@ -72,6 +75,13 @@ func (p *PSAP) Confirmations() []Confirmation {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return slices.Clone(p.confirmations)
+}
+
+// FileAnswers returns the statuses of configuration files that came back by SMS.
+func (p *PSAP) FileAnswers() []egts.RecordResponse {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return slices.Clone(p.fileAnswers)
 }
 
 // UnreadableSMS returns the messages that held no MSD and no confirmation.
