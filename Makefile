@@ -4,6 +4,7 @@ SYSCONFDIR ?= $(if $(SYSTEM_WIDE),,$(PREFIX))/etc
 # Where systemd's units and udev's rules go, and D-Bus's policies.
 ROOTLIBDIR ?= $(PREFIX)/lib
 POLICYDIR ?= $(if $(filter /usr,$(PREFIX)),/usr/share,$(SYSCONFDIR))/dbus-1/system.d
+ZSHDIR ?= site-functions
 DEB_ARCHITECTURES ?= amd64 arm64 armhf
 GO ?= go
 BIN = bin
@@ -19,7 +20,7 @@ demo: build
 
 # A test whose package could not be installed skips and names it.
 packages:
-	@scripts/install-packages libgsm1 libopencore-amrnb0 libspeexdsp1 dbus-daemon espeak-ng || true
+	@scripts/install-packages libgsm1 libopencore-amrnb0 libspeexdsp1 dbus-daemon espeak-ng groff-base || true
 
 test: packages
 	$(GO) test ./...
@@ -62,8 +63,13 @@ docs:
 prompts:
 	prompts/speak dist/prompts
 
+# Man pages and shell completions.
 manuals: build
 	mkdir -p dist/manuals
+	for program in eravd eravctl eravlab; do \
+		bin/$$program --man > dist/manuals/$$program.man || exit; \
+		for shell in bash zsh fish; do bin/$$program --completion=$$shell > dist/manuals/$$program.$$shell || exit; done; \
+	done
 
 install: manuals
 	@if command -v espeak-ng >/dev/null; then $(MAKE) --no-print-directory prompts; fi
@@ -76,15 +82,26 @@ install: manuals
 # $(call relocate,FILE,DESTINATION) installs a file that names the programs or the configuration.
 relocate = install -d $(dir $(2)) && sed 's|/usr/bin/|$(PREFIX)/bin/|g; s|/etc/eravd|$(SYSCONFDIR)/eravd|g' $(1) > $(2) && chmod 644 $(2)
 
+# $(call install-program,NAME,MAN SECTION)
+define install-program
+install -D -t $(DESTDIR)$(PREFIX)/bin $(BIN)/$(1)
+install -D -m 644 dist/manuals/$(1).man $(SHARE)/man/man$(2)/$(1).$(2)
+install -D -m 644 dist/manuals/$(1).bash $(SHARE)/bash-completion/completions/$(1)
+install -D -m 644 dist/manuals/$(1).zsh $(SHARE)/zsh/$(ZSHDIR)/_$(1)
+install -D -m 644 dist/manuals/$(1).fish $(SHARE)/fish/vendor_completions.d/$(1).fish
+endef
+
 # These two copy what has been built: each is a Debian package's content.
 install-eravd:
-	install -D -t $(DESTDIR)$(PREFIX)/bin $(BIN)/eravd $(BIN)/eravctl
+	$(call install-program,eravd,8)
+	$(call install-program,eravctl,1)
 	$(call relocate,systemd/eravd.service,$(DESTDIR)$(ROOTLIBDIR)/systemd/system/eravd.service)
 	$(call relocate,systemd/eravd.tmpfiles,$(DESTDIR)$(PREFIX)/lib/tmpfiles.d/eravd.conf)
 	install -D -m 644 systemd/eravd.sysusers $(DESTDIR)$(PREFIX)/lib/sysusers.d/eravd.conf
 	install -D -m 644 -t $(DESTDIR)$(ROOTLIBDIR)/systemd/system systemd/eravd-reboot.*
 	install -D -m 644 -t $(DESTDIR)$(ROOTLIBDIR)/udev/rules.d systemd/*.rules
 	install -D -m 644 -t $(DESTDIR)$(POLICYDIR) configs/dbus/*.conf systemd/org.eravd.rauc.conf
+	install -D -m 644 -t $(SHARE)/dbus-1/interfaces internal/bus/org.eravd.Unit1.xml
 	install -D -m 644 -t $(SHARE)/eravd configs/eravd.toml
 	@if test -d dist/prompts; then \
 		for language in ru en; do \
@@ -95,7 +112,7 @@ install-eravd:
 	fi
 
 install-eravlab:
-	install -D -t $(DESTDIR)$(PREFIX)/bin $(BIN)/eravlab
+	$(call install-program,eravlab,1)
 
 deb:
 	scripts/install-packages debhelper espeak-ng lintian
