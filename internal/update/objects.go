@@ -1,7 +1,6 @@
 package update
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"hash/crc32"
@@ -109,7 +108,7 @@ func (o *object) beginsAnew(part *egts.PartData) bool {
 }
 
 func sameObject(a, b egts.ObjectHeader) bool {
-	return a.Type == b.Type && a.Version == b.Version && a.Checksum == b.Checksum && bytes.Equal([]byte(a.Name), []byte(b.Name))
+	return a.Type == b.Type && a.Version == b.Version && a.Checksum == b.Checksum
 }
 
 func (a *Actor) takeFirst(ctx context.Context, part *egts.PartData) egts.Result {
@@ -143,7 +142,7 @@ func (all *objects) remember(o *object) {
 // the signed image itself says what it is for.
 func (a *Actor) start(ctx context.Context, o *object, data []byte) egts.Result {
 	var err error
-	o.checksum = egts.Checksum(nil)
+	o.checksum, o.header.Name = egts.Checksum(nil), nil
 	if o.sink, err = a.sinkFor(ctx, o, leastSize(o.total, len(data))); err != nil {
 		a.log.Info("an object is refused", zap.Error(err))
 		o.result = resultOf(err)
