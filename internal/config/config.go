@@ -29,6 +29,7 @@ import (
 	"github.com/eravd/eravd/internal/prompt"
 	"github.com/eravd/eravd/internal/stream"
 	"github.com/eravd/eravd/internal/textfile"
+	"github.com/eravd/eravd/internal/update"
 )
 
 // MaxFileSize is the size of the largest configuration file, in bytes.
@@ -61,9 +62,10 @@ type Config struct {
 	GPIO      [pins.ModemReset + 1]pins.Line
 	Buses     Buses
 
-	Line, Cabin Sound
-	AudioBaud   int
-	ProbeLine   bool
+	Line, Cabin      Sound
+	AudioBaud        int
+	ProbeLine        bool
+	RealtimePriority int
 
 	Power           power.Config
 	PowerDir        string
@@ -72,6 +74,9 @@ type Config struct {
 	Voice           handsfree.Config
 	CheckMicrophone bool
 	CheckSpeaker    bool
+
+	// Update may lack its Dir, which is then the caller's to fill in.
+	Update update.Config
 
 	Bus       Bus
 	LogLevel  zapcore.Level
@@ -175,6 +180,7 @@ func Default(profile core.Profile) Config {
 		Sensor:    iio.Config{SysfsDir: iio.DefaultSysfsDir, DevDir: iio.DefaultDevDir, Rate: iio.DefaultRate},
 		Pins:      pins.Config{Debounce: 30 * time.Millisecond, CrashDebounce: 5 * time.Millisecond, ResetPulse: 500 * time.Millisecond},
 		PinPort:   Port{Baud: usualBaud},
+		Update:    update.DefaultConfig(),
 		Buses:     defaultBuses(),
 		AudioBaud: 921600,
 		LogLevel:  zapcore.InfoLevel,

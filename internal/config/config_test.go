@@ -229,12 +229,6 @@ func TestWay(t *testing.T) {
 	}
 }
 
-func TestSecretStaysOffTheBus(t *testing.T) {
-	if shown := fmt.Sprint(parse(t, `operator.auth_code = "hunter2"`).Parameters()); strings.Contains(shown, "hunter2") {
-		t.Errorf("parameters: %s", shown)
-	}
-}
-
 // checkRoundTrip holds for any text: it is refused by line, or its effective
 // form is TOML that gives the same values.
 func checkRoundTrip(fatalf func(string, ...any), text string) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/pins"
+	"github.com/eravd/eravd/internal/update"
 	"github.com/eravd/eravd/pkg/msd"
 )
 
@@ -59,6 +60,7 @@ func (c Config) conflicts() (mistakes []Mistake) {
 	for pin, line := range c.GPIO {
 		add(onPort && !line.Address.IsZero(), gpioKey(pins.Pin(pin)), "the pins are on pins.port or on GPIO, not on both")
 	}
+	add(c.Update.Updater == update.Command && c.Update.Command == "", "update.command", `not set, and updater = "command" needs it`)
 	c.linkConflicts(add)
 	c.gnssConflicts(add)
 	c.powerConflicts(add)

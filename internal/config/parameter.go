@@ -41,7 +41,8 @@ const (
 )
 
 var table = grouped(slices.Concat(ruleParameters, modemParameters, linkParameters, commandParameters(), deviceParameters,
-	motionParameters, gnssParameters, voiceParameters, promptParameters, gpioParameters(), busParameters(), powerParameters, hostParameters))
+	motionParameters, gnssParameters, voiceParameters, promptParameters, gpioParameters(), busParameters(), powerParameters,
+	updateParameters, hostParameters))
 
 // grouped brings each TOML table's keys together, where its first one stands.
 func grouped(parameters []parameter) []parameter {
@@ -70,4 +71,12 @@ func find(matches func(parameter) bool) *parameter {
 	return nil
 }
 
-func lookup(key string) *parameter { return find(func(p parameter) bool { return p.Key == key }) }
+var byKey = func() map[string]*parameter {
+	index := map[string]*parameter{}
+	for i := range table {
+		index[table[i].Key] = &table[i]
+	}
+	return index
+}()
+
+func lookup(key string) *parameter { return byKey[key] }

@@ -12,7 +12,7 @@ import (
 	"github.com/eravd/eravd/internal/testenv"
 )
 
-var update = flag.Bool("update", false, "rewrite the table of docs/configuration.md")
+var rewrite = flag.Bool("update", false, "rewrite the table of docs/configuration.md")
 
 const referenceMarker = "<!-- The rest is made from the table in internal/config: make docs -->\n"
 
@@ -86,7 +86,7 @@ func TestReferencePageIsCurrent(t *testing.T) {
 	}
 	prose, _, _ := strings.Cut(string(page), referenceMarker)
 	want := prose + referenceMarker + reference()
-	if *update {
+	if *rewrite {
 		if err := os.WriteFile(path, []byte(want), 0o644); err != nil {
 			t.Fatal(err)
 		}

@@ -80,6 +80,9 @@ var deviceParameters = []parameter{
 		value: func(c *Config) value { return textOf(&c.Cabin.Playback, cardSyntax) }},
 	{Key: "audio.baud", Doc: "The speed of PCM on a tty, in bit/s. A USB port ignores it.",
 		value: func(c *Config) value { return baud(&c.AudioBaud) }},
+	{Key: "audio.realtime_priority", FileOnly: true,
+		Doc:   "The SCHED_FIFO priority of the threads that move sound; 0 is ordinary scheduling. A refusal is only logged.",
+		value: func(c *Config) value { return integer[int]{&c.RealtimePriority, 0, 99} }},
 
 	{Key: "gnss.port", FileOnly: true, Doc: "Where the receiver sends NMEA 0183.",
 		value: func(c *Config) value { return textOf(&c.GNSSPort.Address, portSyntax) }},
