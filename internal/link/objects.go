@@ -14,7 +14,7 @@ func (s *session) takeParts(ctx context.Context, r *egts.Record) egts.Result {
 		switch sub.(type) {
 		case *egts.PartData, *egts.FullData:
 			if status = s.takePart(ctx, sub); status.Failed() {
-				s.repeats.forget(egts.ServiceFirmware) // the earlier parts are gone with it
+				s.repeats.forget(egts.ServiceFirmware) // the earlier parts may be gone with it
 				return status
 			}
 		}
