@@ -34,6 +34,8 @@ type Config struct {
 	CheckMicrophone bool
 	// CheckSpeaker has it play a quiet tone, and listen for that.
 	CheckSpeaker bool
+	// RealtimePriority, if not 0, is the SCHED_FIFO priority of all that moves frames.
+	RealtimePriority int
 }
 
 // Actor owns the line and the cabin.
@@ -45,6 +47,9 @@ type Actor struct {
 
 	lineAlarm, cabinAlarm alarm
 	tasks                 sync.WaitGroup
+
+	levels   atomic.Pointer[core.SetLevels] // nil is nominal
+	realtime *realtime
 
 	stage
 	*selfTests
@@ -59,8 +64,10 @@ type Actor struct {
 
 // New returns the actor of two devices, either of which may be none.
 func New(config Config, line, cabin Device, emit core.Emit, log *zap.Logger) *Actor {
+	rt := newRealtime(config.RealtimePriority, log)
+	line.realtime, cabin.realtime = rt, rt
 	return &Actor{
-		config: config, line: line, cabin: cabin, emit: emit, log: log,
+		config: config, line: line, cabin: cabin, emit: emit, log: log, realtime: rt,
 		lineAlarm:  alarm{emit: emit, state: core.FaultChanged{Fault: core.FaultLineAudio}},
 		cabinAlarm: alarm{emit: emit, state: core.FaultChanged{Fault: core.FaultCabinAudio}},
 		stage:      stage{pacer: newPacer()}, selfTests: newSelfTests(emit),
@@ -70,6 +77,10 @@ func New(config Config, line, cabin Device, emit core.Emit, log *zap.Logger) *Ac
 
 // Do queues an action.
 func (a *Actor) Do(action core.AudioAction) {
+	if levels, ok := action.(core.SetLevels); ok { // they outlast the queue, which a call's end empties
+		a.levels.Store(&levels)
+		return
+	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if endsCall(action) {
@@ -104,6 +115,7 @@ func (a *Actor) LineAlive() bool { return time.Since(a.epoch) < time.Duration(a.
 // Run serves calls until ctx ends. It never fails: it retries both devices, and
 // raises and clears their faults, by itself.
 func (a *Actor) Run(ctx context.Context) error {
+	defer a.realtime.enter()()
 	defer a.tasks.Wait()
 	defer a.releaseCabin()
 	var next core.AudioAction
@@ -178,6 +190,7 @@ func (a *Actor) serveCall(ctx context.Context, start core.StartAudio) core.Audio
 		case c.frames.line = <-c.line.in:
 			a.aliveUntil.Store(int64(time.Since(a.epoch) + time.Second))
 			a.pacer.lineFed(time.Now())
+			a.applyLevels()
 			c.step()
 		case <-a.pacer.timer.C:
 			a.stepPrompts()

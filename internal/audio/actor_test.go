@@ -264,7 +264,7 @@ func TestSpeakerWorksWithoutTheMicrophone(t *testing.T) {
 			conn, err := r.cabin.open(ctx)
 			return port{write: (&rawWriter{w: conn}).write, Closer: conn}, err
 		})
-		r.Actor.cabin = Device{[]part{microphone, speaker}}
+		r.Actor.cabin = Device{parts: []part{microphone, speaker}}
 		r.Do(core.StartAudio{Call: 1})
 		r.Do(openVoice)
 		r.run()

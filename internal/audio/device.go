@@ -12,7 +12,10 @@ import (
 type frame = inband.Frame
 
 // Device is a source and a sink of sound. The zero value is no device.
-type Device struct{ parts []part }
+type Device struct {
+	parts    []part
+	realtime *realtime
+}
 
 // A part of a device is opened, and fails, by itself.
 type part struct {
@@ -35,7 +38,7 @@ func newPart(open func(context.Context, func()) (port, error)) part {
 // ALSA returns a sound card's device; the two addresses are often the same.
 // Each direction works on when the other fails.
 func ALSA(capture, playback alsa.Address) Device {
-	return Device{[]part{
+	return Device{parts: []part{
 		newPart(func(_ context.Context, onXrun func()) (port, error) {
 			pcm, err := alsa.OpenCapture(capture, onXrun)
 			if err != nil {
@@ -55,7 +58,7 @@ func ALSA(capture, playback alsa.Address) Device {
 
 // Stream returns a device of raw 8 kHz mono S16LE, both ways on one stream.
 func Stream(open stream.Opener) Device {
-	return Device{[]part{newPart(func(ctx context.Context, _ func()) (port, error) {
+	return Device{parts: []part{newPart(func(ctx context.Context, _ func()) (port, error) {
 		conn, err := open(ctx)
 		if err != nil {
 			return port{}, err

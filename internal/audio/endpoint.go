@@ -31,6 +31,8 @@ type endpoint struct {
 	// opens counts the times that a part was opened.
 	opens atomic.Int64
 
+	realtime *realtime
+
 	mu       sync.Mutex
 	failures []error // the latest, by part
 }
@@ -39,7 +41,7 @@ func newEndpoint() *endpoint { return &endpoint{in: newQueue(), out: newQueue()}
 
 // start serves the device until ctx ends.
 func (e *endpoint) start(ctx context.Context, d Device, tasks *sync.WaitGroup) {
-	e.failures = make([]error, len(d.parts))
+	e.failures, e.realtime = make([]error, len(d.parts)), d.realtime
 	for i, p := range d.parts {
 		tasks.Go(func() {
 			for ctx.Err() == nil {
@@ -99,6 +101,7 @@ func (e *endpoint) pump(ctx context.Context, p port) error {
 }
 
 func (e *endpoint) capture(ctx context.Context, read func(*frame) error) error {
+	defer e.realtime.enter()()
 	f := new(frame)
 	for ctx.Err() == nil {
 		if err := read(f); err != nil {
@@ -119,6 +122,7 @@ func (e *endpoint) awaitSilence(ctx context.Context) error {
 }
 
 func (e *endpoint) play(ctx context.Context, write func(*frame) error) error {
+	defer e.realtime.enter()()
 	e.out.drop(len(e.out) - spareFrames) // what piled up while the device was away
 	f := new(frame)
 	for ctx.Err() == nil {

@@ -88,6 +88,7 @@ func (a *Actor) servePrompts(ctx context.Context) core.AudioAction {
 // stepPrompts is a step with no frame from the line.
 func (a *Actor) stepPrompts() {
 	a.pacer.fired(time.Now())
+	a.applyLevels()
 	a.opened.idle()
 }
 

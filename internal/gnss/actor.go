@@ -17,7 +17,9 @@ const (
 	silenceLimit = 5 * time.Second
 	// startTime is what a receiver gets after power-on, for its port to appear
 	// and its first sentence to come.
-	startTime   = 15 * time.Second
+	startTime = 15 * time.Second
+	// staleTime covers the fixes that come before a receiver has heard of a cold start.
+	staleTime   = 3 * time.Second
 	reopenPause = 250 * time.Millisecond
 )
 
@@ -25,11 +27,14 @@ const (
 // while no sentences come: a receiver that sees no sky is not faulty. It passes
 // on what the receiver says of RAIM and the antenna.
 type Actor struct {
-	config Config
-	open   stream.Opener
-	emit   core.Emit
-	log    *zap.Logger
-	health health
+	config   Config
+	open     stream.Opener
+	emit     core.Emit
+	log      *zap.Logger
+	health   health
+	identity identity
+	// coldStart stays raised until a receiver is awake to hear of it.
+	coldStart signal
 
 	mu    sync.Mutex
 	power powerLevel
@@ -39,13 +44,15 @@ type Actor struct {
 type powerLevel struct {
 	on      bool
 	readyBy time.Time
-	lasts   context.Context
-	end     context.CancelFunc
+	// Fixes are dropped until staleUntil.
+	staleUntil time.Time
+	lasts      context.Context
+	end        context.CancelFunc
 }
 
 func newPowerLevel(on bool, readyBy time.Time) powerLevel {
 	lasts, end := context.WithCancel(context.Background())
-	return powerLevel{on, readyBy, lasts, end}
+	return powerLevel{on: on, readyBy: readyBy, lasts: lasts, end: end}
 }
 
 // excused reports whether the receiver need not be there now.
@@ -62,7 +69,7 @@ func (l powerLevel) during(ctx context.Context, job func(context.Context)) {
 // New returns the actor of the receiver that open reaches.
 func New(cfg Config, open stream.Opener, emit core.Emit, log *zap.Logger) *Actor {
 	return &Actor{
-		config: cfg, open: open, emit: emit, log: log,
+		config: cfg, open: open, emit: emit, log: log, coldStart: make(signal, 1),
 		health: health{emit: emit, passiveAntenna: cfg.PassiveAntenna},
 		power:  newPowerLevel(true, time.Time{}),
 	}
@@ -77,6 +84,21 @@ func (a *Actor) Do(action core.SetPower) {
 		a.power.end()
 		a.power = newPowerLevel(action.On, time.Now().Add(startTime))
 	}
+}
+
+// ColdStart obeys [core.ColdStart]: the receiver forgets its position, time,
+// ephemerides and almanacs, now or when it is next on. It never blocks.
+func (a *Actor) ColdStart() {
+	if !a.config.script().ok {
+		a.log.Warn("a generic receiver is sent nothing: erase its memory with the maker's tool")
+		return
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.coldStart.raise()
+	a.power.end()
+	a.power = newPowerLevel(a.power.on, time.Now().Add(startTime))
+	a.power.staleUntil = time.Now().Add(staleTime)
 }
 
 func (a *Actor) level() powerLevel {

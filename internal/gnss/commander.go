@@ -56,10 +56,11 @@ type commander struct {
 	// heard is raised by each sentence; lost by a restart or a silence, after
 	// which the settings may be gone.
 	heard, lost signal
+	coldStart   signal
 }
 
-func newCommander(s script, log *zap.Logger) *commander {
-	return &commander{s, log, make(chan []byte, 1), make(chan answer, 16), make(signal, 1), make(signal, 1)}
+func newCommander(s script, coldStart signal, log *zap.Logger) *commander {
+	return &commander{s, log, make(chan []byte, 1), make(chan answer, 16), make(signal, 1), make(signal, 1), coldStart}
 }
 
 // write may stay blocked in a tty after ctx ends, so nobody waits for it.
@@ -119,6 +120,7 @@ func (c *commander) keepAsleep(ctx context.Context) {
 func (c *commander) keepSetUp(ctx context.Context) {
 	for restarts := 0; ctx.Err() == nil; {
 		c.rouse(ctx)
+		c.startCold(ctx)
 		if restarts < maxRestarts {
 			c.setUp(ctx)
 		}
@@ -143,6 +145,16 @@ func (c *commander) rouse(ctx context.Context) {
 		awake = c.heard.await(ctx, answerTime)
 	}
 	drain(c.lost)
+}
+
+func (c *commander) startCold(ctx context.Context) {
+	if len(c.coldStart) == 0 || ctx.Err() != nil {
+		return
+	}
+	drain(c.coldStart)
+	c.send(ctx, c.erase)
+	pause(ctx, restartTime)
+	c.rouse(ctx)
 }
 
 func (c *commander) setUp(ctx context.Context) {

@@ -7,6 +7,7 @@ type notice struct {
 	antenna   antennaState
 	restarted bool
 	answer    optional[answer]
+	identity  optional[identity]
 }
 
 type antennaState uint8
@@ -27,6 +28,8 @@ type answer struct {
 var proprietaryParsers = map[string]func(fields) sentence{
 	"PMTK001":           parsePMTKAnswer,
 	"PAIR001":           parsePAIRAnswer,
+	"PMTK705":           parsePMTKRelease,
+	"PAIR021":           parsePAIRVersion,
 	"PMTK010":           func(f fields) sentence { return sentence{notice: notice{restarted: whole(f[1]) == 1}} },
 	"PAIR010":           func(fields) sentence { return sentence{notice: notice{restarted: true}} }, // asks for aiding, as at each start
 	"PGTOP":             antennaAdvisor(antennaShorted, antennaOpen, antennaGood),

@@ -27,12 +27,13 @@ type rig struct {
 	warnings *observer.ObservedLogs
 	result   chan error
 
-	mu      sync.Mutex
-	port    net.Conn
-	gone    bool
-	written []byte
-	fixes   []core.Fix
-	faults  []core.FaultChanged
+	mu         sync.Mutex
+	port       net.Conn
+	gone       bool
+	written    []byte
+	fixes      []core.Fix
+	identities []core.ReceiverIdentified
+	faults     []core.FaultChanged
 }
 
 func model(m receiver.Model) *receiver.Device {
@@ -88,6 +89,8 @@ func (r *rig) record(e core.Event) {
 	switch e := e.(type) {
 	case core.Fix:
 		r.fixes = append(r.fixes, e)
+	case core.ReceiverIdentified:
+		r.identities = append(r.identities, e)
 	case core.FaultChanged:
 		r.faults = append(r.faults, e)
 	}

@@ -25,8 +25,9 @@ type script struct {
 	// constellations goes first and apart, because it may restart the receiver.
 	constellations optional[setting]
 	settings       []setting
-	// The rest get no answer.
+	// No answer to the rest is awaited.
 	requests, sleep, wake []command
+	erase                 command // a cold start
 }
 
 // commandGap follows a command that gets no answer; it lets a receiver wake.
@@ -67,7 +68,8 @@ func mtkScript(c Config) script {
 			set("rate", nmeaCommand(fmt.Sprintf("PMTK220,%d", c.periodMilliseconds())),
 				nmeaCommand(fmt.Sprintf("PMTK300,%d,0,0,0,0", c.periodMilliseconds()))),
 		},
-		requests: []command{nmeaCommand("PGCMD,33,1"), nmeaCommand("CDCMD,33,1")}, // for the antenna's state
+		requests: []command{nmeaCommand("PGCMD,33,1"), nmeaCommand("CDCMD,33,1"), nmeaCommand("PMTK605")}, // the antenna's state, the versions
+		erase:    nmeaCommand("PMTK103"),
 		sleep:    []command{nmeaCommand("PMTK161,0")},
 		wake:     []command{nmeaCommand("PMTK000")}, // any byte would do
 	}
@@ -82,6 +84,8 @@ func pairScript(c Config) script {
 			set("elevation mask", nmeaCommand(fmt.Sprintf("PAIR072,%d", c.minElevation()))),
 			set("rate", nmeaCommand(fmt.Sprintf("PAIR050,%d", c.periodMilliseconds()))),
 		},
+		requests: []command{nmeaCommand("PAIR021")},
+		erase:    nmeaCommand("PAIR006"),
 		// The first keeps the processor listening, or nothing would wake it.
 		sleep: []command{nmeaCommand("PAIR382,1"), nmeaCommand("PAIR003")},
 		wake:  []command{nmeaCommand("PAIR002")},

@@ -30,6 +30,7 @@ type session struct {
 	mu       sync.Mutex
 	decoder  Decoder
 	acks     ackFinder
+	versions versionFinder
 	state    receiverState
 	answers  uint64 // sentences that only answer a command
 	stray    int    // bytes read since the last that held a sentence
@@ -40,7 +41,7 @@ type session struct {
 // serve reads the port until it fails or ctx ends, and closes it.
 func (a *Actor) serve(ctx context.Context, port io.ReadWriteCloser) error {
 	script := a.config.script()
-	s := &session{Actor: a, commander: newCommander(script.value, a.log)}
+	s := &session{Actor: a, commander: newCommander(script.value, a.coldStart, a.log)}
 	s.decoder.hear = s.hear
 	s.mu.Lock()
 	s.watchdog = time.AfterFunc(silenceLimit, s.expire)
@@ -103,10 +104,19 @@ func (s *session) feed(data []byte) {
 			if a := s.acks.push(c); a.ok {
 				s.commander.take(a.value)
 			}
+			s.identify(s.versions.push(c))
 		}
 	}
 	level, before := s.level(), s.reports()
-	s.decoder.Feed(data, func(fix core.Fix) { s.emit(fix) })
+	stale := time.Now().Before(level.staleUntil)
+	s.decoder.Feed(data, func(fix core.Fix) {
+		if !stale {
+			s.emit(fix)
+		}
+	})
+	if stale {
+		s.forgetEpochs()
+	}
 	if s.reports() == before {
 		s.stray = min(s.stray+len(data), 1<<30)
 		if s.state == silent && !level.excused() {
@@ -136,12 +146,22 @@ func (s *session) hear(n notice) {
 		s.commander.heard.raise()
 		s.commander.take(n.answer.value)
 	}
+	if s.identify(n.identity); n.identity.ok {
+		s.answers++
+	}
 	if n.restarted {
 		s.decoder.assembler = assembler{}
 		s.commander.lost.raise()
 	}
 	if s.level().on { // the antenna's supply may fall before the receiver's
 		s.health.antennaIs(n.antenna)
+	}
+}
+
+func (s *session) identify(i optional[identity]) {
+	if i.ok && i.value != s.identity {
+		s.identity = i.value
+		s.emit(core.ReceiverIdentified{Hardware: i.value.hardware, Software: i.value.software})
 	}
 }
 

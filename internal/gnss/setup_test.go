@@ -236,3 +236,51 @@ func TestSilenceAfterPowerOnIsAFaultInTheEnd(t *testing.T) { // R-6.17.6c
 		r.wantFault(core.FaultGNSS, true)
 	})
 }
+
+// G-6.5.5.
+func TestColdStart(t *testing.T) {
+	eachModel(t, gnss.Config{Rate: 2}, receiver.Obliging, func(r *rig) {
+		want := func(coldStarts int) {
+			r.t.Helper()
+			r.wait(time.Minute + time.Millisecond)
+			if got := r.device.State().ColdStarts; got != coldStarts || r.epochs(2*time.Second) != 4 {
+				r.t.Errorf("%d cold starts, want %d, and then %+v", got, coldStarts, r.device.State())
+			}
+		}
+		want(0)
+		if r.ColdStart(); r.epochs(2*time.Second) > 0 {
+			r.t.Error("the old position was passed on")
+		}
+		want(1)
+		r.power(false)
+		r.wait(time.Minute)
+		r.ColdStart()
+		r.wait(time.Minute)
+		r.power(true)
+		want(2)
+		r.wantFault(core.FaultGNSS, false)
+	})
+	withRig(t, gnss.Config{}, model(receiver.MTK), func(r *rig) {
+		if r.ColdStart(); r.epochs(3*time.Second) != 3 || len(r.written) > 0 || r.warnings.Len() != 1 {
+			r.t.Errorf("a generic receiver was sent %q, with warnings %v", r.written, r.warnings.All())
+		}
+	})
+}
+
+// U-A6.2.2.2g.
+func TestReceiverIsIdentifiedOnce(t *testing.T) {
+	eachModel(t, gnss.Config{}, receiver.Obliging, func(r *rig) {
+		r.wait(time.Minute)
+		r.device.Restart()
+		r.wait(time.Minute)
+		want := core.ReceiverIdentified{Hardware: receiver.Hardware, Software: receiver.Software}
+		if r.device.Model == receiver.PAIR {
+			want.Hardware = ""
+		}
+		r.locked(func() {
+			if len(r.identities) != 1 || r.identities[0] != want {
+				r.t.Errorf("identified as %+v", r.identities)
+			}
+		})
+	})
+}

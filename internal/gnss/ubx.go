@@ -18,6 +18,7 @@ const (
 	cfgNAV5   = 0x0624
 	cfgGNSS   = 0x063E
 	cfgVALSET = 0x068A
+	monVER    = 0x0A04
 	rxmPMREQ  = 0x0241
 )
 
@@ -69,6 +70,7 @@ func ubloxScript(c Config) script {
 		modelAt, elevationAt   = 2, 12
 		modelBit, elevationBit = 1, 2
 		stopGNSS, startGNSS    = 8, 9
+		resetGNSS              = 2
 		backup, wakeOnUART     = 2, 8
 	)
 	nav5 := func(bit byte, at int, value byte) command {
@@ -85,6 +87,8 @@ func ubloxScript(c Config) script {
 			set("elevation mask", valset(item(keyMinElevation, elevation)), nav5(elevationBit, elevationAt, elevation)),
 			set("automotive model", valset(item(keyModel, automotive)), nav5(modelBit, modelAt, automotive)),
 			set("rate", valset(item(keyPeriod, period...)), ubx(cfgRATE, period[0], period[1], 1, 0, 1, 0))),
+		requests: []command{ubx(monVER)},
+		erase:    ubx(cfgRST, 0xFF, 0xFF, resetGNSS, 0),
 		// Backup mode is not forced: on USB nothing could end it. There the receiver only stops.
 		sleep: []command{ubx(cfgRST, 0, 0, stopGNSS, 0), ubx(rxmPMREQ, 0, 0, 0, 0, 0, 0, 0, 0, backup, 0, 0, 0, wakeOnUART, 0, 0, 0)},
 		wake:  []command{{wire: bytes.Repeat([]byte{0xFF}, 8)}, ubx(cfgRST, 0, 0, startGNSS, 0)},

@@ -37,6 +37,7 @@ type Processor struct {
 	suppressor    *suppress.Suppressor
 	sendEqualiser sections
 	sendAGC       sendAGC
+	sendGain      Decibels
 	line          output
 }
 
@@ -66,6 +67,12 @@ func New(config Config, rate int) (*Processor, error) {
 // Err returns the fault, if there has been one, since which frames have passed
 // unchanged: a call with an echo is better than none.
 func (p *Processor) Err() error { return p.err }
+
+// SetGains changes the volume, and the gain that follows the send AGC, which would
+// undo a change of the trim. Each is held to the limits of [Config].
+func (p *Processor) SetGains(volume, send Decibels) {
+	p.config.Volume, p.sendGain = min(max(volume, MinVolume), MaxVolume), min(max(send, -MaxTrim), MaxTrim)
+}
 
 func (p *Processor) bypassed() bool { return p.err != nil || p.samples == nil }
 
@@ -109,10 +116,10 @@ func (p *Processor) Send(frame []int16) {
 		return
 	}
 	defer p.contain()
-	samples, estimate, gain := p.load(frame), &p.noEcho, p.config.MicrophoneTrim
+	samples, estimate, gain := p.load(frame), &p.noEcho, p.config.MicrophoneTrim+p.sendGain
 	if p.canceller != nil || p.suppressor != nil {
 		p.offset.remove(samples)
-	} else if gain == 0 && p.sendEqualiser == nil {
+	} else if gain == 0 && p.line == unity && p.sendEqualiser == nil {
 		return
 	}
 	if p.canceller != nil {

@@ -23,6 +23,12 @@ const (
 	PAIR     Model = "Airoha"
 )
 
+// The versions that a receiver reports. An Airoha has only the second.
+const (
+	Hardware = "LAB0001"
+	Software = "LAB 1.0"
+)
+
 // Settings are what commands change, and a restart undoes.
 type Settings struct {
 	Period       time.Duration
@@ -59,15 +65,16 @@ type Device struct {
 	Manner Manner
 	Drive  Drive
 
-	mu       sync.Mutex
-	started  time.Time
-	settings Settings
-	stopped  bool // navigation is off; commands are heard
-	asleep   bool // the next byte wakes it, and is lost
-	fixes    int
-	restarts int
-	pending  []byte
-	wake     chan struct{}
+	mu         sync.Mutex
+	started    time.Time
+	settings   Settings
+	stopped    bool // navigation is off; commands are heard
+	asleep     bool // the next byte wakes it, and is lost
+	fixes      int
+	restarts   int
+	coldStarts int
+	pending    []byte
+	wake       chan struct{}
 }
 
 // bootTime is how long a receiver is deaf after waking.
@@ -78,13 +85,14 @@ type State struct {
 	Settings
 	Navigating bool
 	Restarts   int
+	ColdStarts int
 }
 
 // State returns the device as it is now.
 func (d *Device) State() State {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return State{d.settings.clone(), !d.stopped && !d.asleep, d.restarts}
+	return State{d.settings.clone(), !d.stopped && !d.asleep, d.restarts, d.coldStarts}
 }
 
 // Restart is a dip in the supply: the settings are lost.
@@ -98,6 +106,12 @@ func (d *Device) restart() {
 	d.restarts++
 	d.reset()
 	d.say(map[Model]string{UBloxM8: ubloxBanner, UBloxM10: ubloxBanner, MTK: "PMTK010,001", PAIR: "PAIR010,1,-1"}[d.Model])
+}
+
+// startCold is counted, but the next fix comes as soon as ever.
+func (d *Device) startCold() {
+	d.coldStarts++
+	d.restart()
 }
 
 const ubloxBanner = "GNTXT,01,01,02,u-blox AG - www.u-blox.com"

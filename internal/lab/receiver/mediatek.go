@@ -35,6 +35,12 @@ func (d *Device) obeyPMTK(id int, args []int) {
 	result := done
 	switch {
 	case id == 0 && len(args) == 0:
+	case id == 103 && len(args) == 0:
+		d.startCold()
+		return
+	case id == 605 && len(args) == 0:
+		d.say("PMTK705," + strings.ReplaceAll(Software, " ", ",") + "," + Hardware + ",1.0")
+		return
 	case id == 161 && slices.Equal(args, []int{0}):
 		d.asleep = true
 	case !d.change(func(s *Settings) bool { return s.setPMTK(id, args) }):
@@ -79,6 +85,10 @@ func (d *Device) obeyPAIR(id int, args []int) {
 	switch {
 	case (id == 2 || id == 3) && len(args) == 0:
 		d.stopped = id == 3
+	case id == 6 && len(args) == 0:
+		d.startCold()
+	case id == 21 && len(args) == 0:
+		d.say("PAIR021," + Software + ",S,N")
 	case id == 382 && len(args) == 1:
 	default:
 		d.say(fmt.Sprintf("PAIR001,%03d,%d", id, underWay))

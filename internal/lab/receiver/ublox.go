@@ -44,7 +44,15 @@ func (d *Device) readUBX(r *bufio.Reader) func() {
 
 func (d *Device) obeyUBX(class, id byte, p []byte) {
 	const cfg, rxm, rst, pmreq, valset = 0x06, 0x02, 0x04, 0x41, 0x8A
+	const mon, ver = 0x0A, 0x04
 	switch {
+	case class == mon && id == ver && len(p) == 0:
+		reply := append([]byte{class, id, 40, 0}, make([]byte, 40)...)
+		copy(reply[4:], Software)
+		copy(reply[34:], Hardware)
+		d.send(slices.Concat(ubxSync, reply, ubxSum(reply)))
+	case class == cfg && id == rst && len(p) == 4 && le.Uint16(p) == 0xFFFF && p[2] <= 2:
+		d.startCold()
 	case class == rxm && id == pmreq && len(p) == 16 && p[8]&2 != 0 && p[12]&8 != 0: // backup, until a byte comes
 		d.asleep = true
 	case class == cfg && id == rst && len(p) == 4 && (p[2] == 8 || p[2] == 9):
