@@ -33,6 +33,7 @@ type Sky struct {
 	mu        sync.Mutex
 	drive     receiver.Drive
 	blocked   bool
+	quality   FixQuality
 	antenna   Antenna
 	announced Antenna
 	unpowered bool
@@ -155,7 +156,7 @@ func (s *Sky) epoch() []byte {
 	now := time.Now().UTC()
 	clock := now.Format("150405.00")
 	if !s.blocked && s.antenna == AntennaGood {
-		return append(s.drive.Epoch(now), receiver.Sentence("GNGBS,"+clock+",1.8,2.4,4.0,,,,")...)
+		return s.quality.epoch(s.drive, now)
 	}
 	var epoch []byte
 	for _, body := range []string{
