@@ -29,7 +29,7 @@ func TestTestMode(t *testing.T) {
 	simulate(t, world.Options{Settings: world.Settings{"test.number": `"` + cellular.TestNumber + `"`}}, func(s *unit) {
 		s.parked()
 		s.start()
-		for range 3 { // to start; the speaker; the microphone
+		for range 4 { // to start; the speaker; the microphone; the lamps
 			s.aux(200 * time.Millisecond)
 			time.Sleep(12 * time.Second)
 		}

@@ -102,6 +102,9 @@ func (m *Module) announceTone(digit byte) {
 
 // routed reports whether the call's PCM reaches the host.
 func (m *Module) routed() bool {
+	if m.pcmCut {
+		return false
+	}
 	switch m.opt.Dialect {
 	case Quectel:
 		return m.value("+QPCMV") == 1 && !m.pcmDead

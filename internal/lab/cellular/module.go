@@ -38,6 +38,8 @@ type Module struct {
 	records
 	closed    bool
 	unplugged bool
+	unpowered bool
+	pcmCut    bool
 	timers    map[*timer]struct{}
 	struck    map[Quirk]int
 	stores    map[string]*store
@@ -64,6 +66,7 @@ type volatile struct {
 	phonebook   string
 	callInfo    bool // Quectel's "ccinfo"
 	pcmDead     bool
+	deaf        bool
 }
 
 // New powers a module up. The caller must close it.
@@ -125,8 +128,37 @@ func (m *Module) Close() {
 // stay, and the ports stay open.
 func (m *Module) Reset() {
 	defer m.lock()()
-	m.powerCut = true
-	m.reset()
+	if m.powerCut = true; !m.unpowered {
+		m.reset()
+	}
+}
+
+// SetPower takes the module's power away, which loses all that [Module.Reset]
+// does, or gives it back. The ports stay open.
+func (m *Module) SetPower(on bool) {
+	defer m.lock()()
+	if m.unpowered != on {
+		return
+	}
+	if m.unpowered, m.powerCut = !on, true; on {
+		m.reset()
+	} else {
+		m.powerDown()
+	}
+}
+
+// Deafen has the module ignore both AT ports for d, or until it is reset. Its
+// calls and reports go on.
+func (m *Module) Deafen(d time.Duration) {
+	defer m.lock()()
+	m.deaf = true
+	m.after(d, func() { m.deaf = false })
+}
+
+// CutPCM breaks the wire that carries the call's sound to the host, or mends it.
+func (m *Module) CutPCM(cut bool) {
+	defer m.lock()()
+	m.pcmCut = cut
 }
 
 // Unplug takes the module off USB for d. Its streams are closed, and none can

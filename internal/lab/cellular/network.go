@@ -81,6 +81,12 @@ func (m *Module) UnrelatedCall(from string, d time.Duration) error {
 	return m.callIn(Call{Number: from, Unrelated: true}, d)
 }
 
+// EndUnrelatedCall has the stranger hang up, answered or not.
+func (m *Module) EndUnrelatedCall() {
+	defer m.lock()()
+	m.endCalls(ByFarEnd, NormalClearing, func(c *call) bool { return c.Unrelated })
+}
+
 func (m *Module) callIn(record Call, patience time.Duration) error {
 	if record.Number != "" && !isNumber(record.Number) {
 		return fmt.Errorf("caller %q is not a phone number", record.Number)

@@ -55,7 +55,7 @@ func (p *Port) restoreDefaults() {
 
 func (p *Port) input(b byte) {
 	switch {
-	case !p.m.booted:
+	case !p.m.booted || p.m.deaf:
 	case p.submit != nil:
 		p.promptInput(b)
 	case p.abort != nil && time.Since(p.startedAt) >= abortGrace:

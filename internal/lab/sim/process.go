@@ -31,6 +31,7 @@ func (s *Sim) launch(c config.Config) {
 	s.mu.Unlock()
 
 	devices := func(c config.Config) daemon.Devices { return s.devices(p, c) }
+	disk := devices(c).Disk
 	encoder := zap.NewProductionEncoderConfig()
 	encoder.TimeKey = ""
 	sink := zapcore.AddSync(logSink{p.alive, s.Timeline})
@@ -40,7 +41,7 @@ func (s *Sim) launch(c config.Config) {
 		err := caught(func() {
 			// The service manager starts a daemon again that asks for it.
 			for again := true; again; {
-				stored := store.Load(mount{s.Disk, p.alive}, store.LoadLimit)
+				stored := store.Load(disk, store.LoadLimit)
 				if again = daemon.Run(ctx, daemon.Options{Config: c, Plan: c.Plan(), Devices: devices, Stored: stored, Log: log}); again {
 					s.Timeline.Add(Unit, LifeKind, "restarts itself")
 				}

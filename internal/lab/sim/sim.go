@@ -20,7 +20,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"sync"
 	"time"
 
@@ -59,7 +58,8 @@ type Sim struct {
 	Sensor *sensor.Memory
 	Disk   *Disk
 	Clock  *Clock
-	// Change, if not nil, alters the devices of each start. See [Sim.Wire].
+	// Change, if not nil, alters the devices each time that the daemon asks for
+	// them, which is at least once before a start reads the disk. See [Sim.Wire].
 	Change func(*daemon.Devices)
 
 	options Options
@@ -157,25 +157,13 @@ func (s *Sim) PowerCut(off time.Duration) {
 	s.Kill()
 	s.Timeline.Add(Unit, LifeKind, "has no power for %v", off)
 	s.Board.Restart()
-	s.Module.Reset()
-	ctx, cancel := context.WithTimeout(s.life, off)
-	defer cancel()
-	s.keepModuleOff(ctx)
-	s.Module.Reset()
-	s.Clock.reboot(!s.options.NoRTC)
-}
-
-// keepModuleOff switches the radio off as soon as the module, which has no power
-// switch, has booted.
-func (s *Sim) keepModuleOff(ctx context.Context) {
-	boots := len(s.Timeline.Entries(timeline.Boot))
-	if s.Timeline.Wait(ctx, time.Hour, func() bool { return len(s.Timeline.Entries(timeline.Boot)) > boots }) {
-		if port, err := s.Module.AT().Open(ctx); err == nil {
-			_, _ = io.WriteString(port, "AT+CFUN=0\r") // fails only as the module closes
-			port.Close()
-		}
+	s.Module.SetPower(false)
+	select {
+	case <-time.After(off):
+	case <-s.life.Done():
 	}
-	<-ctx.Done()
+	s.Module.SetPower(true)
+	s.Clock.reboot(!s.options.NoRTC)
 }
 
 // Reboot is an orderly one: the daemon is stopped, and after down the board is up
