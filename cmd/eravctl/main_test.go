@@ -149,7 +149,7 @@ func TestSOSAsksFirst(t *testing.T) {
 	}
 	expect(t, typed(t, "Yes\r\n"), "sos", 0, "requested")
 	expect(t, nil, "sos --yes --json", 0, `{"requested":"sos"}`)
-	expect(t, nil, "cancel", 0, "requested")
+	expect(t, nil, "cancel", 0, "cancelled")
 	for _, want := range []core.Event{core.SOSRequested{}, core.SOSRequested{}, core.CancelRequested{}} {
 		if len(d.events) == 0 || <-d.events != want {
 			t.Errorf("no %#v", want)

@@ -15,9 +15,9 @@ func (c testCommand) Run(ctx context.Context, flags *commands, streams *cli.Stre
 	method, done := func(client *bus.Client) error { return client.AnswerTest(c.Action == "yes") }, "Answer sent."
 	switch c.Action {
 	case "start":
-		method, done = (*bus.Client).StartTest, "Test mode requested; the unit may refuse."
+		method, done = (*bus.Client).StartTest, "Test mode has begun."+followHint
 	case "stop":
-		method, done = (*bus.Client).StopTest, "End of Test mode requested."
+		method, done = (*bus.Client).StopTest, "The unit is out of Test mode."
 	}
 	return request(ctx, flags, streams, method, "test-"+c.Action, done)
 }
@@ -27,9 +27,9 @@ type garageCommand struct {
 }
 
 func (c garageCommand) Run(ctx context.Context, flags *commands, streams *cli.Streams) error {
-	method, done := (*bus.Client).LeaveGarage, "End of Garage mode requested."
+	method, done := (*bus.Client).LeaveGarage, "The unit is out of Garage mode."
 	if c.State == "on" {
-		method, done = (*bus.Client).EnterGarage, "Garage mode requested; the unit may refuse."
+		method, done = (*bus.Client).EnterGarage, "The unit is in Garage mode, and places no calls."
 	}
 	return request(ctx, flags, streams, method, "garage-"+c.State, done)
 }

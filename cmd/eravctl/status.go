@@ -1,12 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"io"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/eravd/eravd/internal/bus"
 	"github.com/eravd/eravd/internal/cli"
@@ -20,28 +18,33 @@ func (statusCommand) Run(ctx context.Context, flags *commands, streams *cli.Stre
 	if err != nil {
 		return err
 	}
-	if flags.JSON {
-		return streams.JSON(properties)
-	}
 	var table [][]string
 	for _, r := range statusRows(properties) {
 		table = append(table, []string{r.label, r.value})
 	}
-	return printTable(streams.Out, table)
+	return present(flags, streams, properties, table)
 }
 
 type row struct{ label, value string }
 
 var yesOrNo = map[bool]string{true: "yes", false: "no"}
 
-const howToAnswer = ` Answer with "eravctl test yes" or "no".`
-
-var testHints = map[core.TestStep]string{
-	core.TestSpeaker:    "do you hear the prompt?" + howToAnswer,
-	core.TestMicrophone: "did you hear yourself?" + howToAnswer,
-	core.TestLamps:      "do the lamps flash?" + howToAnswer,
+var testSteps = map[core.TestStep]string{
+	core.TestSpeaker:    "do you hear the prompt?",
+	core.TestMicrophone: "did you hear yourself?",
+	core.TestLamps:      "do the lamps flash?",
 	core.TestSOS:        "press the SOS button",
 	core.TestIgnition:   "switch the ignition off and on",
+	core.TestReporting:  "calling the test number",
+}
+
+func isQuestion(step core.TestStep) bool { return strings.HasSuffix(testSteps[step], "?") }
+
+func testHint(step core.TestStep) string {
+	if isQuestion(step) {
+		return testSteps[step] + ` Answer with "eravctl test yes" or "no".`
+	}
+	return testSteps[step]
 }
 
 func statusRows(p bus.Properties) []row {
@@ -54,9 +57,14 @@ func statusRows(p bus.Properties) []row {
 		{"SMS rejected", strconv.FormatUint(uint64(p.RejectedSMS), 10)},
 		{"indication", string(p.Indication)},
 		{"fault lamp lit", yesOrNo[p.FaultLamp]},
-		{"test step", withDetail(string(p.TestStep), testHints[p.TestStep])},
+		{"test step", withDetail(string(p.TestStep), testHint(p.TestStep))},
 		{"external power", yesOrNo[p.ExternalPower]},
 		{"battery", string(p.Battery)},
+		{"volume", volumeText(p.Volume)},
+		{"passengers", passengersText(p.Passengers)},
+		{"operator's link", string(p.Link)},
+		{"transports off", cmp.Or(strings.Join(transportWords(p.TransportsOff), ", "), "none")},
+		{"update", updateText(p.Update)},
 		{"profile", p.Profile},
 		{"MSD way", string(p.MSDWay)},
 		{"in-band tables", string(p.InbandTables)},
@@ -83,32 +91,4 @@ func withDetail(name, detail string) string {
 		return name
 	}
 	return name + ": " + detail
-}
-
-type parametersCommand struct{}
-
-func (parametersCommand) Run(ctx context.Context, flags *commands, streams *cli.Streams) error {
-	parameters, err := ask(ctx, flags.Bus, (*bus.Client).Parameters)
-	if err != nil {
-		return err
-	}
-	if flags.JSON {
-		return streams.JSON(parameters)
-	}
-	table := [][]string{{"KEY", "VALUE", "SOURCE", "DESCRIPTION"}}
-	for _, p := range parameters {
-		table = append(table, []string{p.Key, p.Value, p.Source, p.Description})
-	}
-	return printTable(streams.Out, table)
-}
-
-func printTable(w io.Writer, table [][]string) error {
-	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, cells := range table {
-		for i, cell := range cells {
-			cells[i] = cli.Printable(cell)
-		}
-		fmt.Fprintln(columns, strings.Join(cells, "\t"))
-	}
-	return columns.Flush()
 }
