@@ -17,6 +17,7 @@ type commands struct {
 	sensorCommands
 	busCommands
 	handsfreeCommands
+	platformCommands
 }
 
 func program() cli.Program {

@@ -3,10 +3,12 @@ package platform
 import (
 	"context"
 	"errors"
+	"fmt"
 	"reflect"
 	"slices"
 	"time"
 
+	"github.com/eravd/eravd/internal/lab/psap"
 	"github.com/eravd/eravd/pkg/egts"
 )
 
@@ -101,9 +103,44 @@ func (p *Platform) AwaitUpload(ctx context.Context, had int, quiet time.Duration
 }
 
 // Crashes returns the events in the order in which their first pieces came.
-func (p *Platform) Crashes() []Crash {
-	var crashes []Crash
-	pieces := p.Pieces()
+func (p *Platform) Crashes() []Crash { return assemble(p.Pieces()) }
+
+// FetchCrashData asks for the profile and the track, and returns what has come
+// once the unit has been silent for quiet.
+func (s *Session) FetchCrashData(ctx context.Context, quiet time.Duration) ([]Crash, error) {
+	// A unit first ends an upload that was broken off, whose start is not here.
+	s.pause(min(quiet, time.Second))
+	if len(s.p.Pieces()) > 0 {
+		if err := s.p.AwaitUpload(ctx, 0, quiet); err != nil {
+			return nil, err
+		}
+	}
+	unasked, promised := s.p.Pieces(), false
+	for _, request := range []psap.Command{psap.ProfileRequest(), psap.TrackRequest()} {
+		_, err := s.Do(ctx, request)
+		if refused, ok := errors.AsType[*RefusedError](err); err != nil && (!ok || refused.Outcome != egts.OutcomeNegative) {
+			return nil, err
+		}
+		promised = promised || err == nil
+	}
+	if promised {
+		if err := s.wait(ctx, commandWait, func() bool { return len(s.p.inbox.pieces) > len(unasked) }); err != nil {
+			return nil, fmt.Errorf("no crash data came: %w", err)
+		}
+		if err := s.p.AwaitUpload(ctx, len(unasked), quiet); err != nil {
+			return nil, err
+		}
+	}
+	asked := s.p.Pieces()[len(unasked):]
+	unasked = slices.DeleteFunc(unasked, func(old Piece) bool {
+		return slices.ContainsFunc(asked, func(p Piece) bool {
+			return p.Unit == old.Unit && p.Event == old.Event && (p.Track == nil) == (old.Track == nil)
+		})
+	})
+	return assemble(append(unasked, asked...)), nil
+}
+
+func assemble(pieces []Piece) (crashes []Crash) {
 	for _, first := range pieces {
 		if slices.ContainsFunc(crashes, func(c Crash) bool { return c.Unit == first.Unit && c.Event == first.Event }) {
 			continue

@@ -99,6 +99,13 @@ func (s *Session) Push(ctx context.Context, o Object) error {
 	return nil
 }
 
+// Validate returns why no unit could be sent the object.
+func (o Object) Validate() error {
+	_, headerErr := o.Header.AppendBinary(nil)
+	_, sizeErr := o.partSize(egts.Optional[uint16]{})
+	return cmp.Or(headerErr, sizeErr)
+}
+
 func (o Object) partSize(buffer egts.Optional[uint16]) (int, error) {
 	room := MaxPartSize
 	if buffer.Present {

@@ -109,6 +109,14 @@ func (s *Session) Finish() {
 // Done is closed when the connection ends.
 func (s *Session) Done() <-chan struct{} { return s.life.Done() }
 
+// Err returns nil while the connection is open, and then why it ended.
+func (s *Session) Err() error {
+	if s.life.Err() == nil {
+		return nil
+	}
+	return s.whyClosed()
+}
+
 // State returns how far the session has come.
 func (s *Session) State() State {
 	s.p.mu.Lock()
