@@ -45,7 +45,7 @@ func (c *inbandDecodeCommand) Run(ctx context.Context, parent *inbandCommand, st
 		return err
 	}
 	about := fmt.Sprintf("%.2f s, %s; %s tables", sound.Duration().Seconds(), sound.Format, tables.Status())
-	entries := newTimeline(tracks)
+	entries := newDecodedCall(tracks)
 	if err := c.print(streams, about, entries, len(tracks) > 1); err != nil {
 		return err
 	}
@@ -69,7 +69,7 @@ var undecodedHints = map[inband.Status]string{
 	inband.Verified:    "the signal is too short or too damaged, or was sent with other tables",
 }
 
-func (c *inbandDecodeCommand) print(streams *cli.Streams, about string, entries timeline, stereo bool) error {
+func (c *inbandDecodeCommand) print(streams *cli.Streams, about string, entries decodedCall, stereo bool) error {
 	if c.JSON {
 		for _, entry := range entries {
 			if err := streams.JSON(entry.json()); err != nil {
@@ -99,7 +99,7 @@ func (c *inbandDecodeCommand) draw(about string, tables *inband.Tables, tracks [
 }
 
 // whyNothing returns the cause if no message and no transfer was found.
-func whyNothing(sound *wav.Sound, entries timeline) error {
+func whyNothing(sound *wav.Sound, entries decodedCall) error {
 	seconds := sound.Duration().Seconds()
 	switch {
 	case slices.ContainsFunc(entries, func(e timelineEntry) bool { return e.Kind != inband.EventUnreadable }):

@@ -12,14 +12,14 @@ import (
 	"github.com/eravd/eravd/pkg/msd"
 )
 
-type timeline []timelineEntry
+type decodedCall []timelineEntry
 
 type timelineEntry struct {
 	inband.Event
 	channel int
 }
 
-func newTimeline(tracks []recording.Track) (entries timeline) {
+func newDecodedCall(tracks []recording.Track) (entries decodedCall) {
 	for channel, track := range tracks {
 		for _, e := range track.Events {
 			entries = append(entries, timelineEntry{e, channel})
@@ -29,7 +29,7 @@ func newTimeline(tracks []recording.Track) (entries timeline) {
 	return entries
 }
 
-func (t timeline) has(kind inband.EventKind) bool {
+func (t decodedCall) has(kind inband.EventKind) bool {
 	return slices.ContainsFunc(t, func(e timelineEntry) bool { return e.Kind == kind })
 }
 
@@ -61,7 +61,7 @@ func (e *timelineEntry) words() (sender, what string) {
 	}
 }
 
-func (t timeline) text(stereo bool) string {
+func (t decodedCall) text(stereo bool) string {
 	var b strings.Builder
 	for _, e := range t {
 		fmt.Fprintf(&b, "%8.3f s  ", e.seconds())
