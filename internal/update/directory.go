@@ -56,16 +56,16 @@ func (d directory) Remove(name string) error {
 
 // A steadyFile writes back as it goes, and keeps out of the page cache.
 type steadyFile struct {
-	file            *os.File
-	size, syncedTil int64
+	file         *os.File
+	size, synced int64
 }
 
 func (f *steadyFile) Write(data []byte) (int, error) {
 	n, err := f.file.Write(data)
-	if f.size += int64(n); err == nil && f.size-f.syncedTil >= writeBackEvery {
+	if f.size += int64(n); err == nil && f.size-f.synced >= writeBackEvery {
 		err = f.file.Sync()
-		_ = unix.Fadvise(int(f.file.Fd()), f.syncedTil, f.size-f.syncedTil, unix.FADV_DONTNEED) // only advice
-		f.syncedTil = f.size
+		_ = unix.Fadvise(int(f.file.Fd()), f.synced, f.size-f.synced, unix.FADV_DONTNEED) // only advice
+		f.synced = f.size
 	}
 	return n, err
 }

@@ -27,19 +27,15 @@ var errStaged = errors.New("staged")
 // A download carries one image from its sender to Run. Either may end it at any
 // moment, and the first cause stands.
 type download struct {
-	local   bool
-	ctx     context.Context
-	cancel  context.CancelCauseFunc
-	from    *io.PipeReader
-	into    *io.PipeWriter
+	local bool
+	ctx   context.Context
+	end   context.CancelCauseFunc
+	// Run takes bytes from offered, and says on copied how many. Closing offered ends the image.
+	offered chan []byte
+	copied  chan int
 	percent atomic.Uint32
 	// alive shows a sender that is there, though it has nothing new.
 	alive chan struct{}
-}
-
-func (d *download) end(cause error) {
-	d.cancel(cause)
-	d.from.CloseWithError(context.Cause(d.ctx))
 }
 
 func (d *download) over() bool { return d.ctx.Err() != nil }
@@ -54,16 +50,39 @@ func (d *download) outcome() error {
 }
 
 // write returns once Run has a copy of the bytes.
-func (d *download) write(data []byte) error {
-	if _, err := d.into.Write(data); err != nil {
-		return d.outcome()
+func (d *download) write(link context.Context, data []byte) error {
+	for len(data) > 0 {
+		select {
+		case d.offered <- data:
+			data = data[<-d.copied:]
+		case <-link.Done():
+			d.end(errLinkOff)
+			return d.outcome()
+		case <-d.ctx.Done():
+			return d.outcome()
+		}
 	}
 	return nil
 }
 
+// read is Run's side of write. It returns 0 at the image's end, or the download's.
+func (d *download) read(chunk []byte) int {
+	select {
+	case data, open := <-d.offered:
+		n := copy(chunk, data)
+		if open {
+			d.copied <- n
+		}
+		return n
+	case <-d.ctx.Done():
+		return 0
+	}
+}
+
 // finish returns once the image is staged or refused.
-func (d *download) finish() error {
-	_ = d.into.Close() // never fails
+func (d *download) finish(link context.Context) error {
+	defer context.AfterFunc(link, func() { d.end(errLinkOff) })()
+	close(d.offered)
 	return d.outcome()
 }
 
@@ -92,9 +111,8 @@ func (d *download) endIfStalled() {
 
 // beginDownload hands a new download to Run.
 func (a *Actor) beginDownload(ctx context.Context, local bool) (*download, error) {
-	d := &download{local: local, alive: make(chan struct{}, 1)}
-	d.ctx, d.cancel = context.WithCancelCause(context.Background())
-	d.from, d.into = io.Pipe()
+	d := &download{local: local, offered: make(chan []byte), copied: make(chan int), alive: make(chan struct{}, 1)}
+	d.ctx, d.end = context.WithCancelCause(context.Background())
 	if err := a.claim(d); err != nil {
 		return nil, err
 	}
@@ -169,9 +187,9 @@ func (d *download) copyFrom(r io.Reader, size int64) {
 			d.percent.Store(uint32(min(done, size) * 100 / size))
 		}
 		switch {
-		case n > 0 && d.write(chunk[:n]) != nil:
+		case n > 0 && d.write(d.ctx, chunk[:n]) != nil:
 		case errors.Is(err, io.EOF):
-			_ = d.finish() // Import reports it
+			_ = d.finish(d.ctx) // Import reports it
 		case err != nil:
 			d.end(fmt.Errorf("the image cannot be read: %w", err))
 		}

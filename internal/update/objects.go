@@ -47,6 +47,7 @@ func (a *Actor) Take(ctx context.Context, part egts.Subrecord) egts.Result {
 // connection, and one that ended well, whose confirmation may have been lost.
 func (a *Actor) Disconnected() {
 	a.objects = slices.DeleteFunc(a.objects, func(o *object) bool {
+		o.noteFailure()
 		return o.result.Failed() || o.sink != nil && o.header.Type != egts.ObjectSoftware
 	})
 }
@@ -77,20 +78,23 @@ func (a *Actor) takePart(ctx context.Context, part *egts.PartData) egts.Result {
 	return a.add(ctx, o, part.Data)
 }
 
-// find also notes the end of a download that was aborted or has stalled.
 func (all objects) find(id uint16) *object {
 	for _, o := range all {
-		if o.id != id {
-			continue
+		if o.id == id {
+			o.noteFailure()
+			return o
 		}
-		if o.sink != nil {
-			if err := o.sink.failure(); err != nil {
-				o.end(err)
-			}
-		}
-		return o
 	}
 	return nil
+}
+
+// noteFailure ends a download that was aborted or has stalled.
+func (o *object) noteFailure() {
+	if o.sink != nil {
+		if err := o.sink.failure(); err != nil {
+			o.end(err)
+		}
+	}
 }
 
 // beginsAnew tells a first part from a repeat of it. A platform that starts the
@@ -98,6 +102,9 @@ func (all objects) find(id uint16) *object {
 func (o *object) beginsAnew(part *egts.PartData) bool {
 	if int(part.Number) == o.first {
 		return o.sink == nil || part.Total != o.total || crc32.ChecksumIEEE(part.Data) != o.opening
+	}
+	if part.Number == 1 && part.Total != o.total {
+		return true
 	}
 	if part.Number == 1 && o.taken <= 1 {
 		// A part 0 was a stray if part 1 has the header too.

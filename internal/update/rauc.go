@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -89,37 +88,27 @@ func (s raucSession) awaitIdle(ctx context.Context) error {
 	}
 }
 
-// Verify needs RAUC 1.8, whose InspectBundle checks the signature against the keyring.
+// Verify uses Info, which checks the signature against the keyring. RAUC 1.8 lacks
+// its successor, InspectBundle.
 func (r rauc) Verify(ctx context.Context, path string) (version string, err error) {
 	err = r.with(ctx, func(s raucSession) error {
 		if err := s.awaitIdle(ctx); err != nil {
 			return err
 		}
-		var manifest map[string]dbus.Variant
-		if err := s.call(ctx, "InspectBundle", path, map[string]dbus.Variant{}).Store(&manifest); err != nil {
-			return classify(err)
+		var meantFor string
+		if err := s.call(ctx, "Info", path).Store(&meantFor, &version); err != nil {
+			if err = classify(err); errors.Is(err, ErrUnreachable) {
+				return err
+			}
+			return fmt.Errorf("it is no bundle with a valid signature (%w)", err) // only RAUC's log says more
 		}
-		update, _ := unbox(manifest["update"]).(map[string]dbus.Variant)
-		meantFor, _ := unbox(update["compatible"]).(string)
-		version, _ = unbox(update["version"]).(string)
-		hooks, _ := unbox(manifest["hooks"]).(map[string]dbus.Variant)
-		hookNames, _ := unbox(hooks["hooks"]).([]string)
 		system, err := property[string](ctx, s, "Compatible")
-		// A bundle with an install-check hook decides for itself where it fits.
-		if err == nil && meantFor != system && !slices.Contains(hookNames, "install-check") {
+		if err == nil && meantFor != system {
 			err = fmt.Errorf("it is for %q, and this system is %q", meantFor, system)
 		}
 		return err
 	})
 	return version, err
-}
-
-// unbox opens the variants within variants that RAUC sends.
-func unbox(v dbus.Variant) any {
-	if inner, ok := v.Value().(dbus.Variant); ok {
-		return unbox(inner)
-	}
-	return v.Value()
 }
 
 func (r rauc) Install(ctx context.Context, path string, progress func(uint8)) error {
@@ -198,7 +187,7 @@ func (r rauc) Slot(ctx context.Context) (slot string, err error) {
 			return classify(err)
 		}
 		for _, each := range slots {
-			if state, _ := unbox(each.Status["state"]).(string); state == "booted" {
+			if state, _ := each.Status["state"].Value().(string); state == "booted" {
 				slot = each.Name
 				return nil
 			}

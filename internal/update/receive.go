@@ -3,7 +3,6 @@ package update
 import (
 	"context"
 	"errors"
-	"io"
 	"time"
 
 	"github.com/eravd/eravd/internal/core"
@@ -91,13 +90,13 @@ func (a *Actor) store(d *download) (err error) {
 	}()
 	chunk := make([]byte, chunkSize)
 	for size := int64(0); ; {
-		n, err := d.from.Read(chunk)
+		n := d.read(chunk)
 		switch size += int64(n); {
 		case d.over():
 			return d.outcome()
-		case errors.Is(err, io.EOF) && size == 0:
+		case size == 0:
 			return errEmpty
-		case errors.Is(err, io.EOF):
+		case n == 0:
 			return nil
 		case size > a.config.MaxSize:
 			return tooLarge(a.config.MaxSize)

@@ -25,18 +25,8 @@ type sink interface {
 type software struct{ *download }
 
 func (s software) add(ctx context.Context, data []byte, percent uint8) error {
-	defer s.endWith(ctx)()
 	s.percent.Store(uint32(percent))
-	return s.write(data)
-}
-
-func (s software) finish(ctx context.Context) error {
-	defer s.endWith(ctx)()
-	return s.download.finish()
-}
-
-func (s software) endWith(link context.Context) (stop func() bool) {
-	return context.AfterFunc(link, func() { s.end(errLinkOff) })
+	return s.write(ctx, data)
 }
 
 func (s software) abandon(cause error) { s.end(cause) }

@@ -24,7 +24,7 @@ func (s *Slots) ServeRAUC(conn *dbus.Conn) error {
 	r := &rauc{system: s, conn: conn}
 	if err := errors.Join(
 		conn.ExportMethodTable(map[string]any{
-			"InspectBundle": r.inspect, "InstallBundle": r.install, "GetSlotStatus": r.status, "Mark": r.mark,
+			"Info": r.info, "InstallBundle": r.install, "GetSlotStatus": r.status, "Mark": r.mark,
 		}, "/", raucInstaller),
 		conn.ExportMethodTable(map[string]any{"Get": r.property}, "/", "org.freedesktop.DBus.Properties"),
 	); err != nil {
@@ -65,10 +65,9 @@ func checkFile(path string) (string, error) {
 	return Check(image)
 }
 
-func (*rauc) inspect(path string, _ dictionary) (dictionary, *dbus.Error) {
+func (*rauc) info(path string) (meantFor, version string, _ *dbus.Error) {
 	version, err := checkFile(path)
-	update := dictionary{"compatible": dbus.MakeVariant(compatible), "version": dbus.MakeVariant(version)}
-	return dictionary{"update": dbus.MakeVariant(dbus.MakeVariant(update))}, failure(err)
+	return compatible, version, failure(err)
 }
 
 func (r *rauc) install(path string, _ dictionary) *dbus.Error {
