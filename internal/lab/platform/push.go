@@ -29,6 +29,10 @@ type Object struct {
 	PartSize int
 	// Whole sends it in one EGTS_SR_SERVICE_FULL_DATA.
 	Whole bool
+	// ID is the object's number; zero for a new one. With the ID of a push that was
+	// cut, Skip goes on after that many parts.
+	ID   uint16
+	Skip int
 	// Progress, if not nil, is called after each part that the unit took. The next
 	// part waits for it.
 	Progress func(Progress)
@@ -82,7 +86,7 @@ func (s *Session) Push(ctx context.Context, o Object) error {
 	var id uint16
 	s.p.update(func() {
 		s.p.objects++
-		id = s.p.objects
+		id = cmp.Or(o.ID, s.p.objects)
 	})
 	size, err := o.partSize(s.Unit().Identity.BufferSize)
 	if err != nil {
@@ -127,7 +131,7 @@ func (o Object) partSize(buffer egts.Optional[uint16]) (int, error) {
 }
 
 func (s *Session) pushParts(ctx context.Context, o Object, id uint16, size, parts int) error {
-	for part := 1; part <= parts; part++ {
+	for part := max(o.Skip, 0) + 1; part <= parts; part++ {
 		end := min(part*size, len(o.Data))
 		sub, err := o.subrecord(id, part, parts, o.Data[(part-1)*size:end])
 		if err != nil {

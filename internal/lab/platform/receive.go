@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"hash/crc32"
+	"math"
 	"slices"
 	"time"
 
@@ -16,6 +17,7 @@ const remembered = 256
 // numbering follows the unit's counters on one connection.
 type numbering struct {
 	packets, records []numbered
+	firstRecord      egts.Optional[uint16]
 	// taken holds the status of each of the records that was acted on.
 	taken map[numbered]egts.Result
 	// lost is true once a fault has kept a packet from the platform.
@@ -103,7 +105,13 @@ func (s *Session) checkNumbers(packet *egts.Packet, wire []byte) {
 	h := &s.heard
 	h.packets = check("packet", h.packets, numbered{packet.ID, crc32.ChecksumIEEE(wire)})
 	for _, record := range packet.Records {
-		h.records = check("record", h.records, fingerprint(record))
+		if !h.firstRecord.Present {
+			h.firstRecord = egts.Some(record.Number)
+		}
+		// One that an earlier connection left unconfirmed may keep its number.
+		if age := h.firstRecord.Value - record.Number; age == 0 || age > math.MaxInt16 || len(h.records) > remembered {
+			h.records = check("record", h.records, fingerprint(record))
+		}
 	}
 	if len(h.taken) > 2*remembered {
 		for n := range h.taken {
