@@ -10,9 +10,13 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
+	"github.com/godbus/dbus/v5"
+
+	"github.com/eravd/eravd/internal/lab/broker"
 	"github.com/eravd/eravd/internal/lab/port"
 	"github.com/eravd/eravd/internal/lab/receiver"
 	"github.com/eravd/eravd/internal/lab/sensor"
@@ -33,9 +37,12 @@ type Desk struct {
 
 	program string
 	dir     string
+	devices world.Settings
 	ptys    []*port.PTY
 	process *process
 
+	// life ends when the desk is closed.
+	life    context.Context
 	stop    context.CancelFunc
 	closers []io.Closer
 	serving sync.WaitGroup
@@ -45,7 +52,7 @@ type Desk struct {
 // not start it. The caller must close the desk.
 func Open(program string, o world.Options) (_ *Desk, err error) {
 	ctx, stop := context.WithCancel(context.Background())
-	d := &Desk{program: program, stop: stop}
+	d := &Desk{program: program, life: ctx, stop: stop}
 	defer func() {
 		if err != nil {
 			d.Close()
@@ -57,12 +64,29 @@ func Open(program string, o world.Options) (_ *Desk, err error) {
 	if d.dir, err = os.MkdirTemp("", "eravlab-"); err != nil {
 		return nil, err
 	}
-	devices, err := d.makeDevices(ctx)
-	if err != nil {
+	if d.devices, err = d.makeDevices(ctx); err != nil {
 		return nil, err
 	}
 	d.ConfigFile, d.StateDir = filepath.Join(d.dir, "eravd.toml"), filepath.Join(d.dir, "state")
-	return d, os.WriteFile(d.ConfigFile, devices.With(d.Settings).TOML(), 0o600)
+	return d, d.writeConfig()
+}
+
+func (d *Desk) writeConfig() error {
+	return os.WriteFile(d.ConfigFile, d.devices.With(d.Settings).TOML(), 0o600)
+}
+
+// Complete adds the rest of the world before the first start: the sky on the
+// receiver's port, the supplies, and a bus.
+func (d *Desk) Complete(bus *broker.Broker) error {
+	supplies := filepath.Join(d.dir, "power_supply")
+	socket, err := d.listen("bus", func(conn net.Conn) { _ = bus.Attach(conn) }) // a closed bus closes it
+	if err := errors.Join(err, d.Supplies.Mirror(supplies)); err != nil {
+		return err
+	}
+	d.serving.Go(func() { d.Sky.Serve(d.life, d.Receiver) })
+	d.Settings["power.sysfs_dir"] = strconv.Quote(supplies)
+	d.Settings["bus.address"] = strconv.Quote("unix:path=" + dbus.EscapeBusAddressValue(strings.TrimPrefix(socket, "unix:")))
+	return d.writeConfig()
 }
 
 func (d *Desk) makeDevices(ctx context.Context) (_ world.Settings, err error) {
