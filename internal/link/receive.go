@@ -15,7 +15,7 @@ import (
 // The most that one packet may hold.
 const (
 	maxRecords  = 256
-	maxCommands = 256
+	maxCommands = 128 // core keeps no more answers
 )
 
 // typeOffset is the place of PT in a header.

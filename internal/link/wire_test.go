@@ -26,7 +26,7 @@ func (p *peer) trickle(data []byte) {
 }
 
 func TestQuietConnectionStays(t *testing.T) {
-	online(t, func(r *rig, p *peer) {
+	online(t, func(_ *rig, p *peer) {
 		wait(24 * time.Hour)
 		p.wantSilence()
 		p.ask(commandTaken, p.command(1))
