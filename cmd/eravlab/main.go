@@ -18,6 +18,7 @@ type commands struct {
 	busCommands
 	handsfreeCommands
 	platformCommands
+	soakCommands
 }
 
 func program() cli.Program {
