@@ -89,6 +89,7 @@ func TestWatchdogSavesTheCall(t *testing.T) {
 
 func TestCallOnAReadOnlyDisk(t *testing.T) {
 	u := newUnit(t, nil)
+	u.configure()
 	run(t, "mount", "-t", "tmpfs", "-o", "ro", "broken", storeDir)
 	t.Cleanup(func() { run(t, "umount", storeDir) })
 	u.start()

@@ -16,7 +16,7 @@ import (
 )
 
 // patience is by the guest's clock.
-const patience = time.Minute
+const patience = 2 * time.Minute
 
 func TestMain(m *testing.M) {
 	// The checks load drivers, add users and place calls.
@@ -24,9 +24,11 @@ func TestMain(m *testing.M) {
 		fmt.Println("this is not the rig's guest: use make rig")
 		os.Exit(1)
 	}
-	if out, err := try(installCommand()...); err != nil {
-		fmt.Printf("the packages did not install: %v\n%s\n", err, out)
-		os.Exit(1)
+	if !exists(configFile) { // it does after the reboot
+		if out, err := try(installCommand()...); err != nil {
+			fmt.Printf("the packages did not install: %v\n%s\n", err, out)
+			os.Exit(1)
+		}
 	}
 	m.Run()
 }

@@ -38,6 +38,7 @@ type unit struct {
 // startUnit returns a unit with an empty store, once it has no fault.
 func startUnit(t *testing.T, settings world.Settings) *unit {
 	u := newUnit(t, settings)
+	u.configure()
 	u.start()
 	u.awaitStatus("a unit with no fault", func(p bus.Properties) bool { return p.Mode == core.ModeERA && len(p.Faults) == 0 })
 	return u
@@ -47,15 +48,18 @@ func newUnit(t *testing.T, settings world.Settings) *unit {
 	w, err := world.New(world.Options{PSAP: psap.Options{Operator: psap.Operator{Speak: true}}, Settings: boardSettings.With(settings)})
 	must(t, err)
 	delete(w.Settings, "pins.wired")
-	u := &unit{World: w, t: t, since: fmt.Sprintf("--since=@%.6f", float64(time.Now().UnixMicro())/1e6)}
+	return &unit{World: w, t: t, since: fmt.Sprintf("--since=@%.6f", float64(time.Now().UnixMicro())/1e6)}
+}
 
+// configure stops the service, and empties its store.
+func (u *unit) configure() {
+	t := u.t
 	run(t, "systemctl", "stop", "eravd")
 	records, _ := filepath.Glob(storeDir + "/*") // the pattern is sound
 	for _, record := range records {
 		must(t, os.RemoveAll(record))
 	}
-	write(t, configFile, string(w.Settings.TOML()))
-	return u
+	write(t, configFile, string(u.Settings.TOML()))
 }
 
 // start has the daemon run before its devices are there, as it may at a boot: in
