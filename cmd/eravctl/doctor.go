@@ -29,7 +29,7 @@ func (c *doctorCommand) Run(ctx context.Context, all *commands, streams *cli.Str
 	if err != nil {
 		return err
 	}
-	board := doctor.Board{Config: cfg, Host: doctor.ThisHost(), Devices: unit.Configured(cfg, nil, zap.NewNop()), Patience: c.Wait}
+	board := doctor.Board{Config: cfg, Host: doctor.ThisHost(), Devices: unit.Configured(cfg, "", zap.NewNop()), Patience: c.Wait}
 	if status, err := ask(ctx, all.Bus, (*bus.Client).Properties); err == nil {
 		board.Running = true
 		for _, f := range status.Faults {

@@ -73,7 +73,7 @@ func (c *command) serve(ctx context.Context, cfg config.Config, configErr error,
 	options := daemon.Options{
 		Config: cfg, Plan: cfg.Plan(), ConfigErr: configErr,
 		Stored: stored, Log: log, Reload: reloads, Restart: restarts,
-		Devices: func(c config.Config) daemon.Devices { return daemon.Configured(c, disk, log) },
+		Devices: func(cfg config.Config) daemon.Devices { return daemon.Configured(cfg, c.StateDir, log) },
 	}
 	notifySystemd(ctx, &options)
 	return daemon.Run(ctx, options), nil

@@ -33,7 +33,12 @@ func (c Config) Plan() Plan {
 			p.Tables = tables
 		}
 	}
+	return c.Replan(p)
+}
 
+// Replan chooses anew with the tables of an earlier plan, and so does no I/O.
+func (c Config) Replan(earlier Plan) Plan {
+	p := Plan{Tables: earlier.Tables, TablesErr: earlier.TablesErr}
 	instead := "the MSD goes by SMS"
 	if !c.Rules.Profile.SMS {
 		instead = "this profile has no SMS, so NO MSD WILL REACH THE PSAP"

@@ -35,7 +35,7 @@ var items = []item{
 	{msd.FaultModemAntenna, FaultModemAntenna, nil},
 	{msd.FaultEventsMemory, FaultStore, nil},
 	{msd.FaultOtherCritical, "", []Fault{FaultSIM, FaultLineAudio, FaultCAN, FaultModbus}},
-	{msd.FaultOtherNoncritical, "", []Fault{FaultConfig, FaultStoreDamaged, FaultPlainCall, FaultInbandTables, FaultPrompts}},
+	{msd.FaultOtherNoncritical, "", []Fault{FaultConfig, FaultStoreDamaged, FaultPlainCall, FaultInbandTables, FaultPrompts, FaultUpdate}},
 }
 
 // health is all that is known of the unit's parts.

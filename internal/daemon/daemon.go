@@ -10,6 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/eravd/eravd/internal/bus"
 	"github.com/eravd/eravd/internal/config"
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/store"
@@ -67,10 +68,10 @@ type daemon struct {
 	now     func() core.Now
 	inbox   *inbox
 	machine *core.Machine
-	// config is Options.Config with the operator's changes, and operator those
-	// changes alone.
+	keeper  *config.Keeper
+	// config is the keeper's, for other goroutines to read.
 	config   atomic.Pointer[config.Config]
-	operator store.Parameters
+	identity bus.Identity
 	shown    core.Status
 	crew     crew
 	// stale is true while actors may be running on settings that have changed.
@@ -115,15 +116,16 @@ func awaitDisk(ctx context.Context, disk store.Disk) <-chan struct{} {
 // run returns when ctx ends, core asks for a restart or, once startOver is closed,
 // the unit is at rest.
 func run(ctx context.Context, o Options, startOver <-chan struct{}) *daemon {
-	d := &daemon{Options: o, callLog: discreet(o.Log, o.Config.Rules.Profile)}
-	c := d.applyOperator()
+	d := &daemon{Options: o}
+	c := d.keep()
+	d.callLog = discreet(o.Log, c.Rules.Profile)
 	devices := o.Devices(c)
 	lostTime := d.setClock(devices)
 	d.inbox = newInbox(d.now)
-	d.machine = core.New(c.Settings(o.Plan))
+	d.machine = core.New(c.Settings(d.Plan))
 	d.crew = crew{posts: d.posts(), emit: d.inbox.put, log: o.Log}
 	d.crew.hire(c, devices)
-	d.announce(facts(c, o.Plan))
+	d.announce(facts(c, d.Plan))
 	// Before any actor runs, so that in a call the outputs never drop.
 	d.step(d.now(), core.Started{Records: o.Stored.Records, CrashData: o.Stored.CrashData, State: o.Stored.State, LostTime: lostTime})
 	d.housekeep()
@@ -213,9 +215,7 @@ func (d *daemon) loop(ctx context.Context, startOver <-chan struct{}) {
 // step returns the actions, which it has carried out.
 func (d *daemon) step(at core.Now, event core.Event) []core.Action {
 	d.trace(event)
-	if id, ok := event.(core.ModemIdentified); ok && d.link != nil {
-		d.link.Identify(id)
-	}
+	d.identify(event)
 	actions := d.machine.Step(at, event)
 	for _, action := range actions {
 		switch a := action.(type) {
@@ -223,6 +223,8 @@ func (d *daemon) step(at core.Now, event core.Event) []core.Action {
 			d.report(a)
 		case core.ParameterCommand:
 			d.obey(a)
+		case core.Configure:
+			d.configure(a)
 		case core.Restart:
 			d.restarting = true
 		}

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"cmp"
+	"path/filepath"
 	"time"
 
 	"go.uber.org/zap"
@@ -17,6 +18,7 @@ import (
 	"github.com/eravd/eravd/internal/power"
 	"github.com/eravd/eravd/internal/store"
 	"github.com/eravd/eravd/internal/stream"
+	"github.com/eravd/eravd/internal/update"
 )
 
 // Devices is all that the daemon touches. A nil or zero device is absent, but
@@ -32,6 +34,7 @@ type Devices struct {
 	Supplies           power.Class
 	Bus                stream.Opener
 	Link               link.Dialer
+	Update             update.Devices
 	Disk               store.Disk
 	Boot               func() store.Boot
 	// Wall is the system's clock; nil is [time.Now].
@@ -39,7 +42,8 @@ type Devices struct {
 }
 
 // Configured returns the devices that c names. It opens none of them.
-func Configured(c config.Config, disk store.Disk, log *zap.Logger) Devices {
+func Configured(c config.Config, stateDir string, log *zap.Logger) Devices {
+	c.Update.Dir = cmp.Or(c.Update.Dir, filepath.Join(stateDir, "update"))
 	d := Devices{
 		Modem:       c.ModemPort.Opener(),
 		SecondModem: config.Port{Address: c.ModemSecondPort, Baud: c.ModemPort.Baud}.Opener(),
@@ -49,7 +53,8 @@ func Configured(c config.Config, disk store.Disk, log *zap.Logger) Devices {
 		Cabin:       soundDevice(c.Cabin, c.AudioBaud),
 		Bus:         c.Bus.Opener(),
 		Link:        link.NewDialer(c.Link().Interface),
-		Disk:        disk,
+		Update:      update.Open(c.Update, c.Bus.Opener()),
+		Disk:        store.Directory(stateDir),
 		Boot:        store.ThisBoot,
 	}
 	if c.Power.External != "" || c.Power.Battery != "" {

@@ -46,7 +46,7 @@ func TestImportRules(t *testing.T) {
 	forbid(t, "Imports", "./pkg/...", "internal", "net", "log", "go.uber.org")
 
 	actors := []string{"internal/audio", "internal/bus", "internal/gnss", "internal/image", "internal/power", "internal/modem", "internal/motion", "internal/pins", "internal/store"}
-	actors = append(actors, "internal/can", "internal/modbus", "internal/link")
+	actors = append(actors, "internal/can", "internal/modbus", "internal/link", "internal/update")
 	above := []string{"internal/config", "internal/daemon"}
 	forbid(t, "Imports", "./internal/core", slices.Concat(actors, above, []string{"os", "io", "net", "sync", "context", "go.uber.org"})...)
 	for i, actor := range actors {

@@ -22,6 +22,7 @@ import (
 	"github.com/eravd/eravd/internal/power"
 	"github.com/eravd/eravd/internal/prompt"
 	"github.com/eravd/eravd/internal/store"
+	"github.com/eravd/eravd/internal/update"
 )
 
 // actors are those that are asked for more than core's actions. One whose device
@@ -30,6 +31,7 @@ type actors struct {
 	store  *store.Actor
 	bus    *bus.Actor
 	link   *link.Link
+	update *update.Actor
 	dialer atomic.Pointer[link.Dialer]
 	audio  atomic.Pointer[audio.Actor]
 	pins   atomic.Pointer[pins.Actor]
@@ -82,6 +84,7 @@ func (d *daemon) posts() []post {
 			name: "image", device: true, hire: d.hireImage, madeOf: func(c c) []any { return []any{c.ImageSums} },
 			farewell: []core.Event{forget(core.FaultImage)},
 		},
+		{name: "update", hire: d.hireUpdate},
 		{name: "network", hire: d.hireDialer, madeOf: func(c c) []any { return []any{c.Link().Interface} }},
 		{name: "link", hire: d.hireLink},
 		{name: "bus", hire: d.hireBus},
@@ -198,6 +201,13 @@ func (d *daemon) hireImage(c config.Config, _ Devices) (t team) {
 	return t
 }
 
+// hireUpdate serves without an updater too: configuration files come the same way.
+func (d *daemon) hireUpdate(c config.Config, devices Devices) (t team) {
+	d.update = update.New(c.Update, devices.Update, d.inbox.put, d.callLog.Named("update"))
+	t.add(service{"update", core.FaultUpdate, otherBackoff, d.update.Run}, takes(d.update.Do))
+	return t
+}
+
 func (d *daemon) hireDialer(_ config.Config, devices Devices) (t team) {
 	d.dialer.Store(&devices.Link)
 	return t
@@ -209,7 +219,7 @@ func (d *daemon) hireLink(c config.Config, devices Devices) (t team) {
 		dial := func(ctx context.Context, address string) (net.Conn, error) {
 			return (*d.dialer.Load())(ctx, address)
 		}
-		d.link = link.New(c.Link(), dial, nil, d.inbox.put, d.callLog.Named("link"))
+		d.link = link.New(c.Link(), dial, d.update, d.inbox.put, d.callLog.Named("link"))
 		t.add(service{"link", "", otherBackoff, d.link.Run}, takes(d.link.Do))
 	}
 	return t
@@ -217,8 +227,7 @@ func (d *daemon) hireLink(c config.Config, devices Devices) (t team) {
 
 func (d *daemon) hireBus(c config.Config, devices Devices) (t team) {
 	if devices.Bus != nil {
-		parameters := func() []bus.Parameter { return d.config.Load().Parameters() }
-		d.bus = bus.New(bus.Config{Facts: facts(c, d.Plan), Parameters: parameters}, devices.Bus, d.inbox.put, d.callLog.Named("bus"))
+		d.bus = bus.New(bus.Config{Facts: facts(c, d.Plan), Unit: unit{d}}, devices.Bus, d.inbox.put, d.callLog.Named("bus"))
 		t.add(service{"bus", core.FaultBus, otherBackoff, d.bus.Run}, takes(d.bus.Report))
 	}
 	return t

@@ -2,48 +2,81 @@ package daemon
 
 import (
 	"errors"
-	"maps"
+	"reflect"
 	"strings"
 
 	"go.uber.org/zap"
 
 	"github.com/eravd/eravd/internal/config"
 	"github.com/eravd/eravd/internal/core"
-	"github.com/eravd/eravd/internal/store"
 )
 
-// applyOperator lays what the operator has set over the integrator's file.
-func (d *daemon) applyOperator() config.Config {
-	d.operator = d.Stored.Parameters
-	c, err := d.Config.WithOperator(d.operator)
-	if err != nil {
-		d.Log.Warn("a value that the operator set is ignored", zap.Error(err))
-	}
+// keep lays the stored changes over the integrator's file.
+func (d *daemon) keep() config.Config {
+	keeper, err := config.NewKeeper(d.Config, config.Changes{Operator: d.Stored.Parameters, Diagnostics: d.Stored.DiagnosticParameters})
+	d.warnOfLeftOut(err)
+	c := keeper.Config()
+	d.keeper, d.Plan = keeper, c.Replan(d.Plan)
 	d.config.Store(&c)
 	return c
 }
 
-// obey carries out a command that core has found to be the operator's.
-func (d *daemon) obey(command core.ParameterCommand) {
-	answer, c, change := d.config.Load().Obey(command.Data())
-	if change != nil {
-		changed := store.Parameters{}
-		maps.Copy(changed, d.operator)
-		changed[change.Key], d.operator = change.TOML, changed
-		d.store.SaveParameters(changed)
-		d.adopt(c, core.ParameterDone{Command: command, Answer: answer})
-		return
+func (d *daemon) warnOfLeftOut(err error) {
+	if err != nil {
+		d.Log.Warn("a stored value is left out", zap.Error(err))
 	}
-	d.inbox.put(core.ParameterDone{Command: command, Answer: answer})
 }
 
-// adopt puts c in force. The actors hear of it only after core has had the
-// answers, so that a confirmation still leaves by the way that its command came.
-func (d *daemon) adopt(c config.Config, answers ...core.Event) {
-	d.config.Store(&c)
+// obey carries out a command that core has found to be the operator's.
+func (d *daemon) obey(command core.ParameterCommand) {
+	if command.Data().Module != 0 {
+		d.passToPeripheral(command)
+		return
+	}
+	answer, changed := d.keeper.Obey(command.Data())
+	d.answer(changed, core.ParameterDone{Command: command, Answer: answer})
+}
+
+func (d *daemon) configure(c core.Configure) {
+	result, err := d.keeper.Configure(c.File)
+	if err != nil {
+		d.Log.Warn("the operator's configuration file is refused", zap.Error(err))
+	}
+	d.answer(err == nil, core.ConfigurationDone{Configure: c, Result: result})
+}
+
+func (d *daemon) answer(changed bool, done core.Event) {
+	if changed {
+		d.saveChanges()
+		d.adopt(done)
+	} else {
+		d.inbox.put(done)
+	}
+}
+
+func (d *daemon) saveChanges() {
+	changes := d.keeper.Changes()
+	d.store.SaveParameters(changes.Operator)
+	d.store.SaveDiagnosticParameters(changes.Diagnostics)
+}
+
+// adopt puts the keeper's configuration in force. The actors hear of it only after
+// core has had the answers, so that a confirmation still leaves by the way that its
+// command came.
+func (d *daemon) adopt(answers ...core.Event) {
+	c := d.keeper.Config()
+	old := d.config.Swap(&c)
+	d.Plan = c.Replan(d.Plan)
 	d.inbox.put(core.SettingsChanged{Settings: c.Settings(d.Plan)})
 	for _, answer := range answers {
 		d.inbox.put(answer)
+	}
+	if !reflect.DeepEqual(fixedAtStart(*old), fixedAtStart(c)) {
+		d.Log.Info("settings changed: restarting once at rest")
+		d.inbox.put(core.RestartRequested{})
+	}
+	if d.bus != nil {
+		d.bus.SetFacts(facts(c, d.Plan))
 	}
 	d.inbox.queue(timedEvent{errand: func(core.Now) {
 		d.stale = true
@@ -53,17 +86,23 @@ func (d *daemon) adopt(c config.Config, answers ...core.Event) {
 	}})
 }
 
+// fixedAtStart lists the settings of the parts that are never made anew.
+func fixedAtStart(c config.Config) []any {
+	return []any{c.Update, c.Bus, c.LogLevel, c.LogFormat, c.Rules.Profile.EraseAfter}
+}
+
 // reload keeps the configuration in force if the new one is wrong.
 func (d *daemon) reload(r Reloaded) {
 	if d.ConfigErr = r.Err; r.Err != nil {
 		d.raise(core.FaultConfig, r.Err)
 		return
 	}
-	d.Config, d.Plan, d.Stored.Parameters = r.Config, r.Plan, d.operator
+	d.Config, d.Plan = r.Config, r.Plan
 	d.inbox.put(forget(core.FaultConfig, core.FaultInbandTables))
 	d.raise(core.FaultInbandTables, r.Plan.TablesErr)
 	d.store.SaveConfig(r.Config.Text)
-	d.adopt(d.applyOperator())
+	d.warnOfLeftOut(d.keeper.Reload(r.Config))
+	d.adopt()
 	d.Log.Info("reloaded")
 }
 
@@ -85,7 +124,7 @@ func (d *daemon) housekeep() {
 	// Written at every start, so that a disk that takes no writes shows before
 	// an MSD needs it.
 	d.store.SaveConfig(d.Config.Text)
-	if d.Config.Rules.Profile.EraseAfter > 0 {
+	if d.config.Load().Rules.Profile.EraseAfter > 0 {
 		d.store.EraseDamaged() // their age cannot be read
 	}
 }

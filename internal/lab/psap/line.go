@@ -116,6 +116,9 @@ func (l *line) Exchange(up, down *cellular.Frame) (hangUp bool) {
 	if l.p.opt.KeepAudio {
 		l.Uplink, l.Downlink = append(l.Uplink, heard[:]...), append(l.Downlink, said[:]...)
 	}
+	if l.p.opt.Tap != nil {
+		l.p.opt.Tap(heard, said)
+	}
 	l.down.Process(&said, down)
 	if !l.askedAgain && l.modem != nil && l.due(l.op.AskAgainAfter) {
 		l.askedAgain = true

@@ -37,6 +37,8 @@ type Options struct {
 	Operator Operator
 	// KeepAudio keeps every sample of each call: 32 kB a second.
 	KeepAudio bool
+	// Tap, if not nil, is given each frame that was heard and said. It must not wait.
+	Tap func(uplink, downlink cellular.Frame)
 	// Timeline, if not nil, is where the PSAP reports.
 	Timeline *timeline.Timeline
 }

@@ -13,13 +13,17 @@ import (
 	"github.com/eravd/eravd/internal/pins"
 	"github.com/eravd/eravd/internal/power"
 	"github.com/eravd/eravd/internal/stream"
+	"github.com/eravd/eravd/internal/update"
 )
 
 var errNoDevice = errors.New("no such device")
 
 // devices returns those of the world that c names.
 func (s *Sim) devices(p *process, c config.Config) daemon.Devices {
-	d := daemon.Devices{Disk: mount{s.Disk, p.alive}, Boot: s.Clock.Boot, Wall: s.Clock.Wall}
+	d := daemon.Devices{Disk: mount{s.Disk, p.alive}, Boot: s.Clock.Boot, Wall: s.Clock.Wall, Link: s.dialer(p)}
+	if c.Update.Updater != update.None {
+		d.Update = s.Slots.Devices()
+	}
 	if !c.ModemPort.Address.IsZero() {
 		d.Modem = p.own(s.Module.AT().Open)
 	}

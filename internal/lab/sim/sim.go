@@ -27,7 +27,9 @@ import (
 
 	"github.com/eravd/eravd/internal/config"
 	"github.com/eravd/eravd/internal/daemon"
+	"github.com/eravd/eravd/internal/lab/platform"
 	"github.com/eravd/eravd/internal/lab/sensor"
+	"github.com/eravd/eravd/internal/lab/slots"
 	"github.com/eravd/eravd/internal/lab/timeline"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/pins"
@@ -45,7 +47,8 @@ const (
 // Options describe a simulation.
 type Options struct {
 	world.Options
-	Sensor sensor.Options
+	Sensor   sensor.Options
+	Platform platform.Options
 	// NoRTC has the wall clock begin at 1970 after each power cut.
 	NoRTC    bool
 	LogLevel zapcore.Level
@@ -58,6 +61,9 @@ type Sim struct {
 	Sensor *sensor.Memory
 	Disk   *Disk
 	Clock  *Clock
+	// Platform serves a unit set up [WithPlatform], and Slots one [WithUpdater].
+	Platform *platform.Platform
+	Slots    *slots.Slots
 	// Change, if not nil, alters the devices each time that the daemon asks for
 	// them, which is at least once before a start reads the disk. See [Sim.Wire].
 	Change func(*daemon.Devices)
@@ -100,9 +106,12 @@ func New(o Options) (*Sim, error) {
 	}
 	s := &Sim{
 		World: w, Sensor: sensor.NewMemory(o.Sensor), Disk: newDisk(map[string][]byte{}), Clock: &Clock{bootedAt: time.Now()},
-		options: o,
+		Slots: slots.New(), options: o,
 	}
+	o.Platform.Timeline = w.Timeline
+	s.Platform = platform.New(o.Platform)
 	s.life, s.end = context.WithCancel(context.Background())
+	s.serving.Go(s.serveReboots)
 	return s, nil
 }
 
@@ -110,6 +119,7 @@ func New(o Options) (*Sim, error) {
 func (s *Sim) Close() error {
 	s.end()
 	s.World.Close()
+	s.Platform.Close()
 	s.serving.Wait()
 	return s.panics
 }
@@ -164,6 +174,7 @@ func (s *Sim) PowerCut(off time.Duration) {
 	}
 	s.Module.SetPower(true)
 	s.Clock.reboot(!s.options.NoRTC)
+	s.Slots.Reboot()
 }
 
 // Reboot is an orderly one: the daemon is stopped, and after down the board is up
@@ -178,15 +189,19 @@ func (s *Sim) Reboot(down time.Duration) error {
 		return nil
 	}
 	s.Clock.reboot(!s.options.NoRTC)
+	s.Slots.Reboot()
 	return s.Start()
 }
 
 // Crash plays a frontal crash to the sensor, and returns when the pulse reached
 // the threshold. It fails if no daemon reads the sensor within 10 s.
-func (s *Sim) Crash() (at time.Time, err error) {
+func (s *Sim) Crash() (at time.Time, err error) { return s.Play(sensor.FrontalCrash()) }
+
+// Play is [Sim.Crash] for any trace of a few seconds.
+func (s *Sim) Play(trace sensor.Trace) (at time.Time, err error) {
 	ctx, cancel := context.WithTimeout(s.life, 10*time.Second)
 	defer cancel()
-	if err := s.Sensor.Play(ctx, sensor.FrontalCrash(), func(reached time.Time) { at = reached }); err != nil {
+	if err := s.Sensor.Play(ctx, trace, func(reached time.Time) { at = reached }); err != nil {
 		return at, fmt.Errorf("nobody reads the sensor: %w", err)
 	}
 	return at, nil
