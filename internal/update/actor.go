@@ -26,35 +26,36 @@ type Actor struct {
 	emit      core.Emit
 	log       *zap.Logger
 	wake      chan struct{}
+	reboots   chan struct{}
 	downloads chan *download
 
 	offers  offers
 	objects objects // belongs to the caller of Take
 
-	mu       sync.Mutex
-	orders   orders
-	download *download
-	shown    core.Update
+	mu        sync.Mutex
+	orders    orders
+	download  *download
+	shown     core.Update
+	rebootErr error
 
 	// These belong to Run.
 	state    state
 	resumed  bool // state agrees with the slot that is running
 	unmarked bool // this start has yet to tell the boot loader that the slot works
-	rebootBy time.Time
 	troubles troubles
 }
 
 // orders are the actions that Run has yet to carry out.
 type orders struct {
-	install, reboot bool
-	verdict         *core.JudgeImage
+	install bool
+	verdict *core.JudgeImage
 }
 
 // New returns an actor. Make one for the life of the process.
 func New(config Config, devices Devices, emit core.Emit, log *zap.Logger) *Actor {
 	return &Actor{
 		config: config, devices: devices, emit: emit, log: log,
-		wake: make(chan struct{}, 1), downloads: make(chan *download),
+		wake: make(chan struct{}, 1), reboots: make(chan struct{}, 1), downloads: make(chan *download),
 		shown: core.Update{Stage: core.UpdateIdle},
 	}
 }
@@ -66,21 +67,26 @@ func (a *Actor) Do(action core.UpdateAction) {
 	switch action := action.(type) {
 	case core.AnswerOffer:
 		a.offers.answer(action)
-		return
 	case core.AbortDownload:
 		if a.download != nil {
 			a.download.end(errAborted)
 		}
-		return
 	case core.InstallImage:
 		a.orders.install = true
+		nudge(a.wake)
 	case core.Reboot:
-		a.orders.reboot = true
+		if a.shown.Stage == core.UpdateInstalled || a.shown.Stage == core.UpdateRejected {
+			nudge(a.reboots)
+		}
 	case core.JudgeImage:
 		a.orders.verdict = &action
+		nudge(a.wake)
 	}
+}
+
+func nudge(c chan<- struct{}) {
 	select {
-	case a.wake <- struct{}{}:
+	case c <- struct{}{}:
 	default:
 	}
 }
@@ -92,19 +98,22 @@ func (a *Actor) Run(ctx context.Context) error {
 		<-ctx.Done()
 		return nil
 	}
+	var rebooter sync.WaitGroup
+	defer rebooter.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	rebooter.Go(func() { a.serveReboots(ctx) })
+
 	a.resumed, a.troubles = false, troubles{}
-	for ctx.Err() == nil {
-		a.work(ctx)
-		if ctx.Err() != nil {
-			break
-		}
+	for a.work(ctx); ctx.Err() == nil; a.work(ctx) {
 		a.troubles.report(a.emit)
 		var retry <-chan time.Time
-		if a.troubles.any() || !a.rebootBy.IsZero() {
+		if a.troubles.any() {
 			retry = time.After(retryEvery)
 		}
 		select {
 		case <-ctx.Done():
+			return nil
 		case <-a.wake:
 		case <-retry:
 		case d := <-a.downloads:
@@ -123,13 +132,12 @@ func (a *Actor) work(ctx context.Context) {
 	}
 	a.mu.Lock()
 	due := a.orders
+	a.troubles.reboot = a.rebootErr
 	a.orders = orders{verdict: due.verdict} // stays until the updater has it
 	a.mu.Unlock()
 	switch stage := a.state.Stage; {
 	case due.install && stage == core.UpdateStaged:
 		a.install(ctx)
-	case due.reboot && (stage == core.UpdateInstalled || stage == core.UpdateRejected):
-		a.reboot()
 	case due.verdict != nil:
 		if stage != core.UpdateOnTrial || a.judge(ctx, due.verdict.Good) {
 			a.mu.Lock()
@@ -142,7 +150,6 @@ func (a *Actor) work(ctx context.Context) {
 	if a.troubles.staging != nil {
 		a.checkStaging()
 	}
-	a.watchReboot()
 }
 
 // show tells core of a change.

@@ -23,8 +23,10 @@ func Kinds() []Kind { return []Kind{None, RAUC, Command} }
 
 // The ranges of the settings. EGTS cannot carry a much larger object.
 const (
-	MinMaxSize, MaxMaxSize         int64 = 1 << 20, 4000 << 20
-	MinInstallTime, MaxInstallTime       = time.Minute, 4 * time.Hour
+	MinMaxSize     int64 = 1 << 20
+	MaxMaxSize     int64 = 4000 << 20
+	MinInstallTime       = time.Minute
+	MaxInstallTime       = 4 * time.Hour
 )
 
 // Config says how software is received and installed.

@@ -86,12 +86,7 @@ func (d *download) finish(link context.Context) error {
 	return d.outcome()
 }
 
-func (d *download) keepAlive() {
-	select {
-	case d.alive <- struct{}{}:
-	default:
-	}
-}
+func (d *download) keepAlive() { nudge(d.alive) }
 
 // endIfStalled also covers a disk that is stuck.
 func (d *download) endIfStalled() {

@@ -9,12 +9,8 @@ import (
 	"github.com/eravd/eravd/internal/core"
 )
 
-const (
-	// askLimit is how long the updater may take to name or mark a slot.
-	askLimit = 30 * time.Second
-	// rebootLimit is how long the daemon expects to live after asking for a reboot.
-	rebootLimit = 2 * time.Minute
-)
+// askLimit is how long the updater may take to name or mark a slot.
+const askLimit = 30 * time.Second
 
 func (a *Actor) install(ctx context.Context) {
 	a.show(core.UpdateChanged{Update: core.Update{Stage: core.UpdateInstalling, Version: a.state.Version}})
@@ -58,21 +54,6 @@ func (a *Actor) writeSlot(ctx context.Context) error {
 		a.troubles.updater = err
 	}
 	return err
-}
-
-func (a *Actor) reboot() {
-	if err := a.devices.System.RequestReboot(); err != nil {
-		a.troubles.reboot = fmt.Errorf("a reboot cannot be requested: %w", err)
-		return
-	}
-	a.rebootBy = time.Now().Add(rebootLimit)
-}
-
-func (a *Actor) watchReboot() {
-	if !a.rebootBy.IsZero() && !time.Now().Before(a.rebootBy) {
-		a.rebootBy = time.Time{}
-		a.troubles.reboot = fmt.Errorf("the system has not rebooted; nothing seems to watch %s", a.config.RebootFile)
-	}
 }
 
 // judge reports whether the updater has the verdict.

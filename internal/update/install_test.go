@@ -3,6 +3,7 @@ package update_test
 import (
 	"fmt"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/eravd/eravd/internal/core"
@@ -89,7 +90,7 @@ func TestRollback(t *testing.T) {
 	} {
 		t.Run(cause, func(t *testing.T) {
 			inBubble(t, func(r *rig) {
-				r.install("2.0")
+				r.install()
 				fail(r)
 				r.reboot()
 				r.want(core.UpdateIdle, core.UpdateRolledBack, "version 2.0 "+cause)
@@ -103,7 +104,7 @@ func TestRollback(t *testing.T) {
 
 func TestNoRebootLoopWithoutAFallback(t *testing.T) {
 	inBubble(t, func(r *rig) {
-		r.install("2.0")
+		r.install()
 		r.reboot()
 		r.Do(core.JudgeImage{})
 		r.want(core.UpdateRejected, core.NoOutcome, "")
@@ -184,7 +185,7 @@ func TestInstallationFails(t *testing.T) {
 
 func TestVerdictWaitsForTheUpdater(t *testing.T) {
 	inBubble(t, func(r *rig) {
-		r.install("2.0")
+		r.install()
 		r.system.SetFault(slots.Fault{Unreachable: true})
 		r.reboot()
 		r.wantFault(true)
@@ -207,7 +208,7 @@ func TestVerdictWaitsForTheUpdater(t *testing.T) {
 func TestRebootThatDoesNotCome(t *testing.T) {
 	inBubble(t, func(r *rig) {
 		r.Do(core.Reboot{})
-		r.install("2.0")
+		r.install()
 		if len(r.system.RebootRequested()) > 0 {
 			r.t.Fatal("rebooted with nothing installed")
 		}
@@ -216,6 +217,20 @@ func TestRebootThatDoesNotCome(t *testing.T) {
 		r.wantFault(false)
 		time.Sleep(2 * time.Minute)
 		r.wantFault(true)
+	})
+}
+
+func TestRebootIsNotHeldUpByTheDisk(t *testing.T) {
+	inBubble(t, func(r *rig) {
+		r.install()
+		r.system.SetFault(slots.Fault{DiskFull: true})
+		r.restart()
+		r.system.SetFault(slots.Fault{DiskStuck: true})
+		time.Sleep(time.Minute)
+		r.Do(core.Reboot{})
+		if synctest.Wait(); len(r.system.RebootRequested()) == 0 {
+			r.t.Fatal("the reboot waits, and could come in a later call")
+		}
 	})
 }
 

@@ -167,9 +167,9 @@ func (r *rig) stage(version string) {
 	r.want(core.UpdateStaged, core.NoOutcome, "")
 }
 
-func (r *rig) install(version string) {
+func (r *rig) install() {
 	r.t.Helper()
-	r.stage(version)
+	r.stage("2.0")
 	r.Do(core.InstallImage{})
 	time.Sleep(slots.InstallTime + time.Second)
 	r.want(core.UpdateInstalled, core.NoOutcome, "")
