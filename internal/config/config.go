@@ -59,8 +59,10 @@ type Config struct {
 	Pins      pins.Config
 	PinPort   Port
 	WiredPins []string
-	GPIO      [pins.ModemReset + 1]pins.Line
-	Buses     Buses
+	// GPIO is ownLines, with the outputs that were moved to the connector.
+	GPIO, ownLines [pins.ModemReset + 1]pins.Line
+	connector      connector
+	Buses          Buses
 
 	Line, Cabin      Sound
 	AudioBaud        int
@@ -224,6 +226,7 @@ func Parse(name string, text []byte) (Config, error) {
 			mistakes = append(mistakes, Mistake{a.line, a.key, problem})
 		}
 	}
+	c.routeOutputs()
 	for _, m := range c.conflicts() {
 		// A key that could not be read has caused its conflict.
 		if !slices.ContainsFunc(mistakes, func(earlier Mistake) bool { return earlier.Key == m.Key }) {

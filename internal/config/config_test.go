@@ -56,6 +56,7 @@ func shipped(t testing.TB) string {
 
 func TestShippedFileIsPassiveAndShowsTrueDefaults(t *testing.T) {
 	defaults := Default(core.GOST54620)
+	defaults.RealtimePriority = 20 // the service has the right to it
 	if c := parse(t, shipped(t)); !reflect.DeepEqual(values(c), defaults) || c.Rules.Configured {
 		t.Errorf("it gives\n%s", c.TOML())
 	}
@@ -63,7 +64,7 @@ func TestShippedFileIsPassiveAndShowsTrueDefaults(t *testing.T) {
 	if c.GPIO[0].Address.String() != "SOS_BTN" || !c.GPIO[0].ActiveLow {
 		t.Errorf("the example of SOS gives %+v", c.GPIO[0])
 	}
-	if c.GPIO, c.Buses = defaults.GPIO, defaults.Buses; !reflect.DeepEqual(values(c), defaults) {
+	if c.GPIO, c.ownLines, c.Buses = defaults.GPIO, defaults.ownLines, defaults.Buses; !reflect.DeepEqual(values(c), defaults) {
 		t.Errorf("a commented value is not the default:\n%s", c.TOML())
 	}
 }

@@ -61,6 +61,7 @@ func (c Config) conflicts() (mistakes []Mistake) {
 		add(onPort && !line.Address.IsZero(), gpioKey(pins.Pin(pin)), "the pins are on pins.port or on GPIO, not on both")
 	}
 	add(c.Update.Updater == update.Command && c.Update.Command == "", "update.command", `not set, and updater = "command" needs it`)
+	c.connectorConflicts(add)
 	c.linkConflicts(add)
 	c.gnssConflicts(add)
 	c.powerConflicts(add)

@@ -78,6 +78,7 @@ func (c Config) with(edits ...edit) (Config, error) {
 		c = c.withSource(e.key, e.source)
 		operatorSetSource = operatorSetSource || e.source == FromOperator && (e.key == crashSensorKey || e.key == crashSignalKey)
 	}
+	c.routeOutputs()
 	if operatorSetSource && hadCrashSource && !c.hasCrashSource() {
 		return Config{}, errors.New("trigger: the crash source that would be left is not wired")
 	}

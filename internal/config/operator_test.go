@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
+	"github.com/eravd/eravd/internal/pins"
 	"github.com/eravd/eravd/pkg/egts"
 )
 
@@ -230,4 +231,24 @@ func FuzzConfigure(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) { checkConfigure(t.Fatalf, start, file) })
+}
+
+//
+func TestOperatorMovesAnOutputToAnotherPin(t *testing.T) {
+	k := keeper(t, working+"[pins]\nconnector = [\"out1\", \"out2\"]\n[gpio.ecall_mode]\nline = \"own\"\nactive_low = true\n")
+	want := func(ecall, garage string) {
+		t.Helper()
+		c := k.Config()
+		if e, g := c.GPIO[pins.ECallMode], c.GPIO[pins.GarageMode]; e.Address.String() != ecall || !e.ActiveLow ||
+			g.Address.String() != garage || c.Wired(pins.GarageMode) != (garage != "") {
+			t.Errorf("%+v and %+v, want %q and %q", e, g, ecall, garage)
+		}
+	}
+	want("own", "")
+	obeyAll(t, k, setInt(0x0216, 2), setInt(0x020C, 1))
+	k.Obey(setInt(0x0216, 1)) // taken
+	k.Obey(setInt(0x0216, 3)) // not there
+	want("out2", "out1")
+	obeyAll(t, k, setInt(0x0216, 0), setInt(0x020C, 0))
+	want("own", "")
 }

@@ -40,7 +40,7 @@ const (
 	unitIDKey      = "unit.id"
 )
 
-var table = grouped(slices.Concat(ruleParameters, modemParameters, linkParameters, commandParameters(), deviceParameters,
+var table = grouped(slices.Concat(ruleParameters, modemParameters, linkParameters, commandParameters(), deviceParameters, connectorParameters,
 	motionParameters, gnssParameters, voiceParameters, promptParameters, gpioParameters(), busParameters(), powerParameters,
 	updateParameters, hostParameters))
 

@@ -136,12 +136,12 @@ func gpioParameters() (parameters []parameter) {
 		prefix := gpioTable + pin.String()
 		parameters = append(parameters,
 			parameter{Key: prefix + ".line", Doc: "The GPIO line, if the pin is wired.",
-				value: func(c *Config) value { return textOf(&c.GPIO[pin].Address, lineSyntax) }},
+				value: func(c *Config) value { return textOf(&c.ownLines[pin].Address, lineSyntax) }},
 			parameter{Key: prefix + ".active_low", Doc: "Active is the low level.",
-				value: func(c *Config) value { return boolean{&c.GPIO[pin].ActiveLow} }},
+				value: func(c *Config) value { return boolean{&c.ownLines[pin].ActiveLow} }},
 			parameter{Key: prefix + ".bias", Doc: "The chip's resistor on the line.",
 				value: func(c *Config) value {
-					return textOf(&c.GPIO[pin].Bias, oneOf(pins.Bias.String, pins.BiasAsIs, pins.BiasNone, pins.BiasPullUp, pins.BiasPullDown))
+					return textOf(&c.ownLines[pin].Bias, oneOf(pins.Bias.String, pins.BiasAsIs, pins.BiasNone, pins.BiasPullUp, pins.BiasPullDown))
 				}})
 	}
 	return parameters

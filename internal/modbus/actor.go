@@ -14,11 +14,17 @@ type Actor struct {
 	emit    core.Emit
 	wanted  map[core.Output]*atomic.Bool
 	changed chan struct{}
+
+	requests chan rawRequest
+	waiting  atomic.Int32
 }
 
 // New returns the actor of a register map.
 func New(config Config, open Opener, emit core.Emit) *Actor {
-	a := &Actor{config: config, open: open, emit: emit, wanted: map[core.Output]*atomic.Bool{}, changed: make(chan struct{}, 1)}
+	a := &Actor{
+		config: config, open: open, emit: emit, wanted: map[core.Output]*atomic.Bool{},
+		changed: make(chan struct{}, 1), requests: make(chan rawRequest),
+	}
 	for _, o := range config.Outputs {
 		a.wanted[o.Output] = new(atomic.Bool)
 	}

@@ -58,6 +58,11 @@ func (r *rig) Read(p modbus.Point) (uint16, error) {
 	return r.Master.Read(p)
 }
 
+// Exchange is the master's, not the actor's.
+func (r *rig) Exchange(unit modbus.Unit, pdu []byte) ([]byte, error) {
+	return r.Master.Exchange(unit, pdu)
+}
+
 func onLine(t *testing.T, config modbus.Config, story func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{Story: &bustest.Story{T: t}}

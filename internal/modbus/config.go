@@ -78,6 +78,8 @@ type Output struct {
 type Master interface {
 	Read(Point) (uint16, error)
 	Write(Point, uint16) error
+	// Exchange sends any PDU and returns the answering one, an exception too.
+	Exchange(Unit, []byte) ([]byte, error)
 	Close() error
 }
 

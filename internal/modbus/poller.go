@@ -30,7 +30,7 @@ type poller struct {
 	tasks  []*task
 	fault  busvalue.Reporter
 
-	nextRound, nextDead time.Time
+	nextRound, nextDead, nextRaw time.Time
 	// restUntil keeps requests from a unit whose answer may still come, as it
 	// would pass for theirs.
 	restUntil map[Unit]time.Time
@@ -59,6 +59,10 @@ func (p *poller) run(ctx context.Context) error {
 		case <-ctx.Done():
 			return nil
 		case <-p.changed:
+		case r := <-p.rawRequests():
+			if err := p.serve(r); err != nil {
+				return err
+			}
 		case <-timer.C:
 			if err := p.round(ctx); err != nil {
 				return err

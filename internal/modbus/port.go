@@ -82,12 +82,13 @@ func (p Port) Open(context.Context) (Master, error) {
 		tty.Close()
 		return nil, fmt.Errorf("open %s: %w", p.Path, err)
 	}
-	return &rtu{client, tty}, nil
+	return &rtu{client, tty, p}, nil
 }
 
 type rtu struct {
 	client *modbus.ModbusClient
 	tty    *os.File
+	port   Port
 }
 
 func (r *rtu) Read(p Point) (n uint16, err error) {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
@@ -106,6 +107,31 @@ func TestVersion1OpensWhole(t *testing.T) {
 	}))
 	if got := Load(again, time.Minute); !reflect.DeepEqual(got, want) {
 		t.Errorf("written again, it loads as %+v", got)
+	}
+}
+
+// The names are a promise, so the files are written out here.
+func TestFieldsOfTheLinkAndOfDiagnostics(t *testing.T) {
+	dir := Directory(t.TempDir())
+	must(flush(dir, Contents{}, func(a *Actor) {
+		for name, content := range map[string]string{
+			recordName(7): `{"id":7,"msd":"AQ==","delivery":"pending","has_crash_data":true,` +
+				`"profile_upload":{"sent":950},"track_upload":{"wanted":true,"sent":3}}`,
+			crashName(7): `{"record":7,"trigger":"2027-03-01T12:00:00Z"}`,
+			stateName:    `{"notices":["download-aborted"],"failed_before_update":5}`,
+		} {
+			must(0, write(a, name, json.RawMessage(content)))
+		}
+		a.SaveParameters(Parameters{"unit.id": "1"})
+		a.SaveDiagnosticParameters(Parameters{"unit.id": "2"})
+	}))
+	must(dir.Read("diagnostic-parameters"))
+	got := Load(dir, time.Minute)
+	if len(got.Records) != 1 || got.Records[0].ProfileUpload != (core.Upload{Sent: 950}) ||
+		got.Records[0].TrackUpload != (core.Upload{Wanted: true, Sent: 3}) || !got.CrashData[0].Trigger.Equal(noon) ||
+		!reflect.DeepEqual(got.State, core.UnitState{Notices: []core.Notice{core.NoticeDownloadAborted}, FailedBeforeUpdate: 5}) ||
+		got.Parameters["unit.id"] != "1" || got.DiagnosticParameters["unit.id"] != "2" {
+		t.Errorf("loaded %+v", got)
 	}
 }
 

@@ -160,18 +160,23 @@ func (m memory) Write(p modbus.Point, n uint16) (err error) {
 
 func (m memory) exchange(p modbus.Point, function byte, argument uint16) ([]byte, error) {
 	request := binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16([]byte{function}, p.Address), argument)
+	answer, err := m.Exchange(p.Unit, request)
+	if answer != nil && answer[0]&exceptionFlag != 0 {
+		return nil, modbus.Failure(Exception(answer[1]).Error())
+	}
+	return answer, err
+}
+
+func (m memory) Exchange(unit modbus.Unit, request []byte) ([]byte, error) {
 	time.Sleep(m.port.WireTime(len(request) + overhead))
-	answer := m.bus.handle(p.Unit, request)
+	answer := m.bus.handle(unit, request)
 	if answer == nil {
-		if time.Sleep(m.port.Timeout); p.Unit == modbus.Broadcast {
+		if time.Sleep(m.port.Timeout); unit == modbus.Broadcast {
 			return nil, nil
 		}
 		return nil, modbus.ErrNoAnswer
 	}
 	time.Sleep(m.port.WireTime(len(answer) + overhead))
-	if answer[0]&exceptionFlag != 0 {
-		return nil, modbus.Failure(Exception(answer[1]).Error())
-	}
 	return answer, nil
 }
 
