@@ -3,12 +3,14 @@ package platform_test
 import (
 	"bytes"
 	"encoding/hex"
+	"reflect"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/eravd/eravd/internal/lab/platform"
+	"github.com/eravd/eravd/internal/lab/psap"
 	"github.com/eravd/eravd/pkg/egts"
 )
 
@@ -75,6 +77,38 @@ func FuzzSetting(f *testing.F) {
 	f.Fuzz(func(t *testing.T, name, value string) {
 		if p, err := platform.Lookup(name); err == nil && !survives(p, value) {
 			t.Errorf("%s=%q does not read back", name, value)
+		}
+	})
+}
+
+func TestParseOrder(t *testing.T) {
+	for text, want := range map[string]psap.Command{
+		"call=Automatic": psap.CallRequest(true), "msd": psap.MSDRequest(0), "msd=08": psap.MSDRequest(8),
+		"TEST_MODE = end": psap.TestMode(false), "start-test=3": psap.StartTest(3), "0x0003=03": psap.StartTest(3),
+		"raw-data=2:03 00": psap.RawData(2, []byte{3, 0}), "auth-code=a=b": psap.SetAuthCode("a=b"),
+		"0x0217": psap.ReadParameter(0x0217), "gprs_apn=": psap.SetParameter(0x0203, []byte{}),
+		"delete=ccft": {Action: egts.ActionDelete, Code: 0x0217},
+	} {
+		if got, err := platform.ParseOrder(text); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: %+v, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"", "=", "call", "restart=now", "msd=-1", "start-test=256", "raw-data=2", "auth-code", "CCFT=", "0x0003=3"} {
+		if got, err := platform.ParseOrder(text); err == nil {
+			t.Errorf("%q gives %+v", text, got)
+		}
+	}
+}
+
+func FuzzParseOrder(f *testing.F) {
+	for _, usage := range platform.Verbs() {
+		f.Add(usage)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if c, err := platform.ParseOrder(text); err == nil && len(text) < 1000 {
+			if _, err := (psap.Unit{}).Packet(1, c); err != nil {
+				t.Errorf("%q cannot be sent: %v", text, err)
+			}
 		}
 	})
 }
