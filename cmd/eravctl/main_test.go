@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"context"
 	"io"
 	"os"
 	"regexp"
@@ -11,10 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"go.uber.org/zap"
-
 	"github.com/eravd/eravd/internal/bus"
 	"github.com/eravd/eravd/internal/bus/bustest"
+	"github.com/eravd/eravd/internal/bus/unittest"
 	"github.com/eravd/eravd/internal/cli"
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/lab/port"
@@ -34,37 +32,14 @@ func privateBus(t *testing.T, policy string) *bustest.Bus {
 	return b
 }
 
-type daemon struct {
-	*bus.Actor
-	events chan core.Event
-	stop   func()
+func startDaemon(t *testing.T, b *bustest.Bus, status core.Status) *unittest.Unit {
+	return unittest.Start(t, b.Address, status, unittest.Script{
+		Parameter: bus.Parameter{Key: "sos.hold", Value: "2", Source: "file", Description: "Hold\ttime."},
+	})
 }
 
-func startDaemon(t *testing.T, b *bustest.Bus, status core.Status) *daemon {
-	address, err := bus.ParseAddress(b.Address)
-	if err != nil {
-		t.Fatal(err)
-	}
-	d := &daemon{events: make(chan core.Event, 10)}
-	d.Actor = bus.New(bus.Config{
-		Facts: bus.Facts{Version: "1.2.3", Profile: "era", Kernels: "avx2", InbandTables: bus.TablesImported, MSDWay: bus.WayInband},
-		Parameters: func() []bus.Parameter {
-			return []bus.Parameter{{Key: "sos.hold", Value: "2", Source: "file", Description: "Hold\ttime."}}
-		},
-	}, address.Opener(), func(e core.Event) { d.events <- e }, zap.NewNop())
-	d.SetStatus(status)
-	ctx, cancel := context.WithCancel(t.Context())
-	var running sync.WaitGroup
-	running.Go(func() {
-		if err := d.Run(ctx); err != nil {
-			t.Error(err)
-			close(d.events)
-		}
-	})
-	d.stop = func() { cancel(); running.Wait() }
-	t.Cleanup(d.stop)
-	<-d.events // the name is claimed
-	return d
+func startScripted(t *testing.T, status core.Status, script unittest.Script) *unittest.Unit {
+	return unittest.Start(t, privateBus(t, bustest.Open).Address, status, script)
 }
 
 var ready = core.Status{Mode: core.ModeERA, Phase: core.PhaseIdle}
@@ -116,7 +91,7 @@ func TestTestAndGarage(t *testing.T) {
 		"garage on": core.GarageRequested{On: true}, "garage off": core.GarageRequested{},
 	} {
 		expect(t, nil, args+" --json", 0, `{"requested":"`+strings.ReplaceAll(args, " ", "-")+`"}`)
-		if len(d.events) != 1 || <-d.events != want {
+		if len(d.Events) != 1 || <-d.Events != want {
 			t.Errorf("%s gave no %#v", args, want)
 		}
 	}
@@ -139,19 +114,22 @@ func typed(t *testing.T, text string) io.Reader {
 	return tty
 }
 
-func TestSOSAsksFirst(t *testing.T) {
+func TestRealCallsAreAskedAboutFirst(t *testing.T) {
 	d := startDaemon(t, privateBus(t, bustest.Open), ready)
 	expect(t, strings.NewReader("yes\n"), "sos", 2, "--yes")
 	expect(t, typed(t, "\n"), "sos", 1, "no call was placed")
 	expect(t, typed(t, "yes, no\n"), "sos", 1, "no call was placed")
-	if len(d.events) > 0 {
-		t.Fatalf("unconfirmed: %#v", <-d.events)
+	expect(t, strings.NewReader("yes\n"), "crash", 2, "REAL call")
+	expect(t, typed(t, "n\n"), "crash", 1, "no call was placed")
+	if len(d.Events) > 0 {
+		t.Fatalf("unconfirmed: %#v", <-d.Events)
 	}
 	expect(t, typed(t, "Yes\r\n"), "sos", 0, "requested")
 	expect(t, nil, "sos --yes --json", 0, `{"requested":"sos"}`)
 	expect(t, nil, "cancel", 0, "cancelled")
-	for _, want := range []core.Event{core.SOSRequested{}, core.SOSRequested{}, core.CancelRequested{}} {
-		if len(d.events) == 0 || <-d.events != want {
+	expect(t, typed(t, "y\n"), "crash", 0, "Automatic")
+	for _, want := range []core.Event{core.SOSRequested{}, core.SOSRequested{}, core.CancelRequested{}, core.CrashSimulated{}} {
+		if len(d.Events) == 0 || <-d.Events != want {
 			t.Errorf("no %#v", want)
 		}
 	}
@@ -167,7 +145,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 	d := startDaemon(t, b, ready)
 	expect(t, nil, "status", 1, "access denied")
 	expect(t, nil, "watch", 1, "access denied")
-	d.stop()
+	d.Stop()
 	b.Kill()
 	expect(t, nil, "watch", 1, `cannot reach the bus "system"`)
 }
@@ -212,7 +190,7 @@ func TestWatchSurvivesRestarts(t *testing.T) {
 				await(want.step)
 				d.SetStatus(ready)
 				await(want.cleared)
-				d.stop()
+				d.Stop()
 				await(want.absent)
 			}
 		})

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"fmt"
 	"io"
@@ -79,15 +78,19 @@ func (c consent) confirm(ctx context.Context, streams *cli.Streams, does, spared
 	return fmt.Errorf("not confirmed; %s", spared)
 }
 
-// nextAnswer reads a line from a terminal, which gives one line at each read.
-// At the end of input the channel is closed.
+// nextAnswer reads one line, and nothing of what is typed ahead. At the end of
+// input the channel is closed.
 func nextAnswer(terminal io.Reader) <-chan string {
 	answer := make(chan string, 1)
 	go func() {
 		defer close(answer)
-		if line, err := bufio.NewReader(terminal).ReadString('\n'); err == nil {
-			answer <- strings.ToLower(strings.TrimSpace(line))
+		var line []byte
+		for key := make([]byte, 1); key[0] != '\n'; line = append(line, key[0]) {
+			if _, err := io.ReadFull(terminal, key); err != nil {
+				return
+			}
 		}
+		answer <- strings.ToLower(strings.TrimSpace(string(line)))
 	}()
 	return answer
 }

@@ -71,7 +71,7 @@ type sendImageCommand struct {
 }
 
 func (c sendImageCommand) Run(ctx context.Context, flags *commands, streams *cli.Streams) error {
-	image := &meteredImage{from: streams.In, progress: newProgress(streams.Err)}
+	image := &meteredImage{interrupted: ctx.Err, from: streams.In, progress: newProgress(streams.Err)}
 	if c.File != textfile.Stdin {
 		file, err := os.Open(c.File)
 		if err != nil {
@@ -83,19 +83,24 @@ func (c sendImageCommand) Run(ctx context.Context, flags *commands, streams *cli
 		}
 		image.from = file
 	}
-	return presentUpdate(ctx, flags, streams, func(client *bus.Client) error {
+	// The link outlasts an interruption, to withdraw the image.
+	return presentUpdate(context.WithoutCancel(ctx), flags, streams, func(client *bus.Client) error {
 		defer image.progress.clear()
 		return client.SendImage(image)
 	})
 }
 
 type meteredImage struct {
-	from       io.Reader
-	read, size int64
-	progress   *progress
+	interrupted func() error
+	from        io.Reader
+	read, size  int64
+	progress    *progress
 }
 
 func (m *meteredImage) Read(p []byte) (int, error) {
+	if m.interrupted() != nil {
+		return 0, errInterrupted
+	}
 	n, err := m.from.Read(p)
 	m.read += int64(n)
 	text := fmt.Sprintf("sending: %d KiB", m.read>>10)

@@ -1,6 +1,8 @@
 package bus
 
 import (
+	"bytes"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -70,19 +72,19 @@ func (c *Client) SendImage(image io.Reader) error {
 	if err := c.diagnose("BeginImage"); err != nil {
 		return err
 	}
-	part := make([]byte, maxImagePart)
+	var part bytes.Buffer
 	for {
-		n, readErr := io.ReadFull(image, part)
-		last := readErr == io.EOF || readErr == io.ErrUnexpectedEOF //nolint:errorlint // ReadFull's own, unwrapped
-		if readErr != nil && !last {
+		part.Reset()
+		if _, err := part.ReadFrom(io.LimitReader(image, maxImagePart)); err != nil {
 			_ = c.diagnose("AbortImage") // or else the unit gives up by itself
-			return readErr
-		}
-		if err := c.callWithin(imageSilence+patience, diagnosticsInterface+".WriteImage", part[:n]).Err; err != nil {
 			return err
 		}
-		if last {
+		if part.Len() == 0 {
 			return c.callWithin(imageCheckLimit+patience, diagnosticsInterface+".FinishImage").Err
+		}
+		text := base64.StdEncoding.EncodeToString(part.Bytes())
+		if err := c.callWithin(imageSilence+patience, diagnosticsInterface+".WriteImage", text).Err; err != nil {
+			return err
 		}
 	}
 }

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"encoding/base64"
 	"errors"
 	"io"
 	"sync"
@@ -11,7 +12,7 @@ import (
 )
 
 const (
-	maxImagePart = 1 << 20
+	maxImagePart = 768 << 10
 	// imageSilence ends the transfer of a client that died or hangs.
 	imageSilence = 30 * time.Second
 	// imageCheckLimit is for reading a whole image back to check its signature.
@@ -130,9 +131,11 @@ func (o *object) beginImage(sender dbus.Sender) *dbus.Error {
 	return o.ask(sender, "BeginImage", func(context.Context) error { return o.images.begin(o.ctx, sender, o.unit) })
 }
 
-func (o *object) writeImage(sender dbus.Sender, part []byte) *dbus.Error {
-	if len(part) > maxImagePart {
-		return newError(invalidArgsError, "the part has %d bytes; want %d at most", len(part), maxImagePart)
+// writeImage takes base64, for godbus is slow with an array of bytes.
+func (o *object) writeImage(sender dbus.Sender, text string) *dbus.Error {
+	part, err := base64.StdEncoding.DecodeString(text)
+	if err != nil {
+		return newError(invalidArgsError, "the part: %v", err)
 	}
 	if !o.waiting.enter(sender) {
 		return errCrowded

@@ -19,7 +19,8 @@
 
   A connection may make 200 calls a second, with 4 waiting at once; all together
   1000 and 16. SOS and Cancel count apart, at 10 a second, and always have room.
-  A call of more than 1088 KiB, or one of a flood, may get no answer.
+  A call of more than 12 KiB (but for WriteImage), or one of a flood, may get no
+  answer.
 -->
 <node>
   <!--
@@ -361,13 +362,14 @@
     <method name="BeginImage"/>
 
     <!--
-      Sends the next part, of 1 MiB at most. Wait for the answer before the next.
+      Sends the next part, of 768 KiB at most, in base64. Wait for the answer
+      before the next.
 
       Errors: org.eravd.Error.Refused or org.eravd.Error.Failed if the unit will
       not or cannot take the image. That ends the transfer.
     -->
     <method name="WriteImage">
-      <arg name="part" type="ay" direction="in"/>
+      <arg name="part" type="s" direction="in"/>
     </method>
 
     <!--

@@ -47,6 +47,8 @@ func policyAs(t *testing.T, role string) string {
 	return policy
 }
 
+// TestPolicy shows and G-6.1.1.4b: only a tester reads or clears the
+// memory, or simulates a crash.
 func TestPolicy(t *testing.T) {
 	for role, may := range map[string]struct{ use, diagnose bool }{
 		"root": {true, true}, "eravd": {true, true}, "eravd-diag": {true, true}, "eravd-hmi": {true, false}, "other": {false, false},
@@ -74,6 +76,16 @@ func TestPolicy(t *testing.T) {
 			_, err = client.Parameters()
 			check("parameters", may.diagnose, err)
 			check("parameters, with no interface named", may.diagnose, client.call("ListParameters").Err)
+			if may.diagnose {
+				check("a simulated crash", true, client.SimulateCrash())
+			} else {
+				for method := range new(object).methods()[diagnosticsInterface] {
+					check(method, false, client.diagnose(method))
+					if err := client.call(unitInterface + "." + method).Err; may.use && errorName(err) != standardError+"UnknownMethod" {
+						t.Errorf("%s is on the user's interface: %v", method, err)
+					}
+				}
+			}
 			if heard := hearsSteps(t, u, client.conn); heard != may.use {
 				t.Errorf("hears steps: %v", heard)
 			}

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"encoding/binary"
 	"io"
@@ -9,15 +10,22 @@ import (
 	"github.com/eravd/eravd/internal/stream"
 )
 
-// maxMessage has room for a part of an image. The bus would pass on 32 MiB,
-// which godbus decodes into many times that.
-const maxMessage = maxImagePart + 64<<10
+// The bus would pass on messages of 32 MiB, and godbus spends several allocations
+// on each element of an array. Only one plain string is cheap at any length.
+const (
+	maxMessage     = 12 << 10
+	maxTextMessage = maxImagePart/3*4 + maxMessage
+)
+
+// oneString is the header field of the signature "s". No other field can hold these bytes.
+var oneString = []byte("\x08\x01g\x00\x01s\x00")
 
 // A sieve drops the incoming messages that are too large, undecoded.
 type sieve struct {
 	io.WriteCloser
-	from *bufio.Reader
-	left int64 // of the message that is being passed on
+	from   *bufio.Reader
+	left   int64 // of the message that is being passed on
+	header int64 // the length of the latest message's header
 }
 
 func sieved(open stream.Opener) stream.Opener {
@@ -33,7 +41,7 @@ func sieved(open stream.Opener) stream.Opener {
 func (s *sieve) Read(p []byte) (int, error) {
 	for s.left == 0 {
 		length, err := s.nextLength()
-		if length > maxMessage {
+		if length > maxMessage && (length > maxTextMessage || !s.nextIsText()) {
 			_, err = io.CopyN(io.Discard, s.from, length)
 		} else {
 			s.left = length
@@ -69,7 +77,13 @@ func (s *sieve) nextLength() (int64, error) {
 		return 0, err
 	}
 	body, fields := int64(order.Uint32(header[4:])), int64(order.Uint32(header[12:]))
-	return fixedHeader + (fields+7)&^7 + body, nil
+	s.header = fixedHeader + (fields+7)&^7
+	return s.header + body, nil
+}
+
+func (s *sieve) nextIsText() bool {
+	header, _ := s.from.Peek(int(min(s.header, int64(s.from.Size()))))
+	return bytes.Contains(header, oneString)
 }
 
 func (s *sieve) lineLength() (int64, error) {
