@@ -13,6 +13,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/eravd/eravd/internal/config"
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/lab/slots"
 	"github.com/eravd/eravd/internal/testenv"
@@ -275,12 +276,14 @@ func TestConfigurationGoesToCore(t *testing.T) {
 			r.send(parts[0])
 			r.Disconnected()
 			r.wantResults(r.send(parts[1]), egts.ResultObjectNotFound)
-			large := make([]byte, 256<<10+1)
+			large := make([]byte, config.MaxFileSize+1)
 			r.wantResults(r.send(split(2, headerOf(egts.ObjectConfiguration, large), large, 60000, 1)...)[3:], more, egts.ResultNoResources)
 			r.wantResults(r.send(split(2, headerOf(2, file), file, 300, 1)...), egts.ResultUnsupportedType)
 			if offers := eventsOf[core.ConfigurationOffered](r); len(offers) > 0 {
 				r.t.Errorf("%d offers, want none", len(offers))
 			}
+			largest := large[1:]
+			r.wantResults(r.send(split(2, headerOf(egts.ObjectConfiguration, largest), largest, 60000, 1)...)[4:], ok)
 		})
 	})
 }
