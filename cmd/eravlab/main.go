@@ -12,6 +12,7 @@ type commands struct {
 	Version kong.VersionFlag `help:"Print the version."`
 
 	demoCommands
+	conformCommands
 	codecCommands
 	inbandCommands
 	sensorCommands
