@@ -14,8 +14,10 @@ import (
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/lab/psap"
+	"github.com/eravd/eravd/internal/lab/sim"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/testenv"
+	"github.com/eravd/eravd/internal/update"
 	"github.com/eravd/eravd/pkg/egts"
 )
 
@@ -255,4 +257,53 @@ func TestRecordedUploads(t *testing.T) {
 			})
 		})
 	}
+}
+
+// trusting stands in for the signature that the recorded image lacks.
+type trusting struct{ update.Updater }
+
+func (trusting) Verify(context.Context, string) (string, error) { return "2.34", nil }
+
+// U-A10.4.7.1, R-9.1.5d. The recorded unit says IN_PROGRESS of the packet, where
+// the standard has it said of the record.
+func TestRecordedFirmware(t *testing.T) {
+	send := func(d *dialogue, name, ack string, refusal egts.Result) {
+		d.t.Helper()
+		part, want := d.recorded(name), d.recorded(ack)
+		status := want.Records[0].Subrecords[0].(*egts.RecordResponse)
+		want.ResponseTo, status.Number = part.ID, part.Records[0].Number
+		want.Result, status.Status = egts.ResultOK, max(want.Result, status.Status, refusal)
+		d.write(d.vectors[name])
+		d.agree(d.read(), want)
+	}
+	download := func(d *dialogue, refusal egts.Result) (staged []byte) {
+		d.callAndHangUp()
+		d.authorise()
+		send(d, "firmware-part-1", "firmware-ack-in-progress", egts.ResultOK)
+		send(d, "firmware-part-2", "firmware-ack-last-part", refusal)
+		time.Sleep(time.Second)
+		return d.Slots.Files()["staged.raucb"]
+	}
+	t.Run("trusted", func(t *testing.T) {
+		playDialogue(t, sim.WithUpdater(), func(d *dialogue) {
+			d.Change = func(devices *daemon.Devices) {
+				devices.Link, devices.Update.Updater = d.dial, trusting{devices.Update.Updater}
+			}
+			d.start()
+			image := make([]byte, 64)
+			for i := range image {
+				image[i] = byte(i)
+			}
+			if staged := download(d, egts.ResultOK); !bytes.Equal(staged, image) {
+				d.t.Errorf("staged %x, want %x", staged, image)
+			}
+		})
+	})
+	t.Run("unsigned", func(t *testing.T) {
+		playDialogue(t, sim.WithUpdater(), func(d *dialogue) {
+			if staged := download(d, egts.ResultBadData); staged != nil {
+				d.t.Errorf("staged %x", staged)
+			}
+		})
+	})
 }
