@@ -21,7 +21,7 @@ func TestLanguageID(t *testing.T) {
 		{`prompts.language = "tones"`, prompt.TonesOnly, 0},
 	} {
 		c := parse(t, tt.file)
-		answer, _, _ := c.Obey(command(egts.ActionRead, 0x0410, nil))
+		answer, _ := (&Keeper{inForce: c}).Obey(command(egts.ActionRead, 0x0410, nil))
 		if c.Prompts.Language != tt.want || !bytes.Equal(answer.Data, []byte{tt.id, 0, 0, 0}) {
 			t.Errorf("%s: %s, read as % x", tt.file, c.Prompts.Language, answer.Data)
 		}
