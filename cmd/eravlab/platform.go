@@ -40,6 +40,10 @@ type serverFlags struct {
 	TLSCert     string   `name:"tls-cert" placeholder:"FILE" and:"tls" help:"Speak TLS, with this PEM certificate."`
 	TLSKey      string   `name:"tls-key" placeholder:"FILE" and:"tls" help:"Its private key."`
 	TLSClientCA string   `name:"tls-client-ca" placeholder:"FILE" help:"Demand of the unit a certificate from one of these authorities."`
+	Dir         string   `placeholder:"DIR" help:"Write any crash data that comes into this directory, as CSV."`
+
+	// crashDataTaken is set by a command that has dealt with it.
+	crashDataTaken bool
 }
 
 // errandFlags are those of a command that does one job with one unit.
@@ -100,6 +104,9 @@ func (f *serverFlags) listener() (net.Listener, error) {
 
 // serve runs a platform for as long as job does, and shows its timeline meanwhile.
 func (f *serverFlags) serve(ctx context.Context, streams *cli.Streams, opt platform.Options, show func(timeline.Entry), job func(context.Context, *platform.Platform) error) error {
+	if err := makeCrashDir(f.Dir); err != nil {
+		return err
+	}
 	l, err := f.listener()
 	if err != nil {
 		return err
@@ -130,7 +137,14 @@ func (f *serverFlags) serve(ctx context.Context, streams *cli.Streams, opt platf
 	p.Close()
 	stopShowing()
 	running.Wait()
-	return err
+	crashes := p.Crashes()
+	if f.crashDataTaken || len(crashes) == 0 {
+		return err
+	}
+	if f.Dir == "" {
+		fmt.Fprintln(streams.Err, "eravlab: warning: crash data came, which only --dir keeps")
+	}
+	return errors.Join(err, saveCrashes(f.Dir, crashes))
 }
 
 // serveQuietly is serve for an errand. It always shows what a unit will not say
@@ -179,7 +193,6 @@ func (f *errandFlags) whyNoUnit(ctx context.Context, p *platform.Platform) error
 type platformServeCommand struct {
 	serverFlags
 	For  time.Duration `placeholder:"DURATION" help:"Stop after this long, and not only on an interrupt."`
-	Dir  string        `placeholder:"DIR" help:"Write the crash data that came into this directory, as CSV, on stopping."`
 	JSON bool          `help:"Print each event as a line of JSON."`
 }
 
@@ -190,9 +203,6 @@ type platformEvent struct {
 }
 
 func (c *platformServeCommand) Run(ctx context.Context, streams *cli.Streams) error {
-	if err := makeCrashDir(c.Dir); err != nil {
-		return err
-	}
 	show := func(e timeline.Entry) {
 		if c.JSON {
 			_ = streams.JSON(platformEvent{e.At.UTC(), e.Kind, e.Text}) // the units are served all the same
@@ -200,7 +210,7 @@ func (c *platformServeCommand) Run(ctx context.Context, streams *cli.Streams) er
 			fmt.Fprintln(streams.Out, e.At.Format("15:04:05.000"), cli.Printable(e.Text))
 		}
 	}
-	return c.serve(ctx, streams, platform.Options{Timeline: timeline.New()}, show, func(serving context.Context, p *platform.Platform) (err error) {
+	return c.serve(ctx, streams, platform.Options{Timeline: timeline.New()}, show, func(serving context.Context, _ *platform.Platform) error {
 		var over <-chan time.Time
 		if c.For > 0 {
 			over = time.After(c.For)
@@ -209,9 +219,9 @@ func (c *platformServeCommand) Run(ctx context.Context, streams *cli.Streams) er
 		case <-over:
 		case <-serving.Done():
 			if ctx.Err() == nil {
-				err = context.Cause(serving)
+				return context.Cause(serving)
 			}
 		}
-		return errors.Join(err, saveCrashes(c.Dir, p.Crashes()))
+		return nil
 	})
 }

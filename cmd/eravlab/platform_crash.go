@@ -21,7 +21,6 @@ const standardGravity = 9.80665 // m/s²
 type platformCrashCommand struct {
 	errandFlags
 	Quiet time.Duration `default:"5s" help:"The silence that ends an upload, for EGTS marks no end."`
-	Dir   string        `placeholder:"DIR" help:"Also write each profile and track into this directory, as CSV."`
 	JSON  bool          `xor:"form" help:"Print every sample and point as JSON."`
 	CSV   bool          `name:"csv" xor:"form" help:"Print the latest profile as the CSV that eravlab crash reads."`
 }
@@ -29,9 +28,6 @@ type platformCrashCommand struct {
 func (c *platformCrashCommand) Run(ctx context.Context, streams *cli.Streams) error {
 	if c.Quiet <= 0 {
 		return cli.UsageError("--quiet must be more than 0")
-	}
-	if err := makeCrashDir(c.Dir); err != nil {
-		return err
 	}
 	return c.withUnit(ctx, streams, func(ctx context.Context, unit *platform.Session) error {
 		crashes, err := unit.FetchCrashData(ctx, c.Quiet)
@@ -44,6 +40,7 @@ func (c *platformCrashCommand) Run(ctx context.Context, streams *cli.Streams) er
 		if unit.Err() != nil {
 			fmt.Fprintln(streams.Err, "eravlab: warning: the connection has ended, so the data may be cut short")
 		}
+		c.crashDataTaken = true
 		return errors.Join(saveCrashes(c.Dir, crashes), c.print(streams, crashes))
 	})
 }

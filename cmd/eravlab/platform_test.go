@@ -159,8 +159,8 @@ func TestPlatformAndTheRealDaemon(t *testing.T) {
 	want(operator.run(1, "an image", "push", "-").stderr, "the unit refused part 1 of 1")
 }
 
-// playUnit authorises, and takes all that it is sent.
-func playUnit(t *testing.T, conn net.Conn) (object []byte) {
+// playUnit authorises, sends its crash data, and takes all that it is sent.
+func playUnit(t *testing.T, conn net.Conn, crashData ...egts.Subrecord) (object []byte) {
 	t.Helper()
 	defer conn.Close()
 	number := uint16(0)
@@ -179,6 +179,10 @@ func playUnit(t *testing.T, conn net.Conn) (object []byte) {
 				object = append(object, part.Data...)
 			}
 			send(egts.NewResponse(0, p.ID, egts.ResultOK, p.Records[0].Reply(0, &egts.RecordResponse{Number: p.Records[0].Number})))
+			if len(crashData) > 0 {
+				send(egts.NewPacket(0, egts.FromUnit(egts.ServiceECall, 0, crashData...)))
+				crashData = nil
+			}
 		}
 	}
 	return object
@@ -222,14 +226,18 @@ func TestPlatformSaysWhyItHasNoUnit(t *testing.T) {
 }
 
 func TestServeTellsWhatAUnitDoes(t *testing.T) {
-	address, wait := startPlatform(t, "", "serve", "--json", "--for", "1s")
+	dir := t.TempDir()
+	address, wait := startPlatform(t, "", "serve", "--json", "--for", "2s", "--dir", dir)
 	conn, err := net.Dial("tcp", address)
 	if err != nil {
 		t.Fatal(err)
 	}
-	playUnit(t, conn)
+	playUnit(t, conn, &egts.AccelData{Samples: []egts.AccelSample{{X: -98}}})
 	if got := wait(); got.status != 0 || !strings.Contains(got.stdout, `"kind":"link","text":"unit 5 is authorised"}`) {
 		t.Errorf("%+v", got)
+	}
+	if saved, err := os.ReadFile(filepath.Join(dir, "unit-5-event-0-profile.csv")); string(saved) != "t_s,ax_g,ay_g,az_g\n0.000,-0.999,0.000,0.000\n" {
+		t.Errorf("saved %q, %v", saved, err)
 	}
 }
 
