@@ -65,7 +65,13 @@ func (c *Cabin) Serve(ctx context.Context, conn io.ReadWriteCloser) {
 
 func (c *Cabin) listen(loudspeaker io.Reader, air chan<- cellular.Frame) {
 	var frame cellular.Frame
-	for binary.Read(loudspeaker, binary.LittleEndian, frame[:]) == nil {
+	for pcm := make([]byte, 2*len(frame)); ; {
+		if _, err := io.ReadFull(loudspeaker, pcm); err != nil {
+			return
+		}
+		for i := range frame {
+			frame[i] = int16(binary.LittleEndian.Uint16(pcm[2*i:]))
+		}
 		c.mu.Lock()
 		if c.noSpeaker {
 			frame = cellular.Frame{}
@@ -82,7 +88,8 @@ func (c *Cabin) listen(loudspeaker io.Reader, air chan<- cellular.Frame) {
 func (c *Cabin) talk(ctx context.Context, microphone io.Writer, air <-chan cellular.Frame) {
 	clock := time.NewTicker(cellular.FramePeriod)
 	defer clock.Stop()
-	var speech psap.Speech
+	var pcm []byte
+	spoken := 0
 	hiss := rand.New(rand.NewPCG(1, 2))
 	for {
 		select {
@@ -104,12 +111,24 @@ func (c *Cabin) talk(ctx context.Context, microphone io.Writer, air <-chan cellu
 				frame[i] = sample/4 + int16(hiss.IntN(9)-4)
 			}
 		default:
-			for speaking := false; !speaking; { // with no pause that could hide behind the operator's
-				speaking = speech.Next(&frame)
-			}
+			frame = phrase()[spoken%len(phrase())]
+			spoken++
 		}
-		if binary.Write(microphone, binary.LittleEndian, frame[:]) != nil {
+		pcm = pcm[:0]
+		for _, sample := range frame {
+			pcm = binary.LittleEndian.AppendUint16(pcm, uint16(sample))
+		}
+		if _, err := microphone.Write(pcm); err != nil {
 			return
 		}
 	}
 }
+
+// phrase is what the occupant repeats, with no pause that could hide behind the operator's.
+var phrase = sync.OnceValue(func() (frames []cellular.Frame) {
+	var speech psap.Speech
+	for frame := new(cellular.Frame); speech.Next(frame); {
+		frames = append(frames, *frame)
+	}
+	return frames
+})
