@@ -23,7 +23,7 @@ const (
 
 const (
 	ringPeriod  = 6 * time.Second
-	quirkMoment = time.Second // into a call, for M8 and M9
+	quirkMoment = time.Second + 1 // into a call, for M8 and M9; not at the instant of a frame
 	usbAbsence  = 3 * time.Second
 )
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"time"
 
 	"github.com/eravd/eravd/internal/audio"
 	"github.com/eravd/eravd/internal/config"
@@ -20,24 +21,24 @@ var errNoDevice = errors.New("no such device")
 
 // devices returns those of the world that c names.
 func (s *Sim) devices(p *process, c config.Config) daemon.Devices {
-	d := daemon.Devices{Disk: mount{s.Disk, p.alive}, Boot: s.Clock.Boot, Wall: s.Clock.Wall, Link: s.dialer(p)}
+	d := daemon.Devices{Disk: mount{s.Disk, p.alive}, Boot: s.skewedBoot, Wall: s.Clock.Wall, Link: s.dialer(p)}
 	if c.Update.Updater != update.None {
 		d.Update = s.Slots.Devices()
 	}
 	if !c.ModemPort.Address.IsZero() {
-		d.Modem = p.own(s.Module.AT().Open)
+		d.Modem = s.skewReads(37*time.Microsecond+1, p.own(s.Module.AT().Open))
 	}
 	if !c.ModemSecondPort.IsZero() {
-		d.SecondModem = p.own(s.Module.SecondAT().Open)
+		d.SecondModem = s.skewReads(43*time.Microsecond+3, p.own(s.Module.SecondAT().Open))
 	}
 	if !c.Line.Device.IsZero() {
-		d.Line = audio.Stream(p.own(s.Module.PCM().Open))
+		d.Line = audio.Stream(s.skewOpen(211*time.Microsecond+7, p.own(s.Module.PCM().Open)))
 	}
 	if !c.Cabin.Device.IsZero() {
-		d.Cabin = audio.Stream(ifPlugged(s.Cabin.Plugged, s.wire(p, s.Cabin.Serve)))
+		d.Cabin = audio.Stream(s.skewOpen(307*time.Microsecond+19, ifPlugged(s.Cabin.Plugged, s.wire(p, s.Cabin.Serve))))
 	}
 	if !c.GNSSPort.Address.IsZero() {
-		d.GNSS = ifPlugged(s.Sky.Plugged, s.wire(p, s.Sky.Serve))
+		d.GNSS = s.skewOpen(401*time.Microsecond+53, ifPlugged(s.Sky.Plugged, s.wire(p, s.Sky.Serve)))
 	}
 	if c.Sensor.Name != "" {
 		d.Sensor = func(ctx context.Context) (motion.Sensor, error) {

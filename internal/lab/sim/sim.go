@@ -50,7 +50,11 @@ type Options struct {
 	Sensor   sensor.Options
 	Platform platform.Options
 	// NoRTC has the wall clock begin at 1970 after each power cut.
-	NoRTC    bool
+	NoRTC bool
+	// Skewed gives each device a delay of its own, of under a millisecond, and the
+	// board a slow crystal. Things then seldom fall on one instant, at which
+	// goroutines run in any order, and so a story can be played again.
+	Skewed   bool
 	LogLevel zapcore.Level
 }
 

@@ -114,7 +114,7 @@ func (u unit) String() string {
 func (u unit) options() sim.Options {
 	return sim.Options{
 		Options: world.Options{Module: u.module, PSAP: psap.Options{Operator: u.operator}, Settings: u.settings()},
-		Sensor:  sensor.Options{Rate: 400}, NoRTC: u.noRTC,
+		Sensor:  sensor.Options{Rate: 400}, NoRTC: u.noRTC, Skewed: true,
 	}
 }
 
