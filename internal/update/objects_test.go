@@ -276,14 +276,14 @@ func TestConfigurationGoesToCore(t *testing.T) {
 			r.send(parts[0])
 			r.Disconnected()
 			r.wantResults(r.send(parts[1]), egts.ResultObjectNotFound)
-			large := make([]byte, config.MaxFileSize+1)
-			r.wantResults(r.send(split(2, headerOf(egts.ObjectConfiguration, large), large, 60000, 1)...)[3:], more, egts.ResultNoResources)
+			large := make([]byte, config.MaxOperatorFileSize+1)
+			r.wantResults(r.send(split(2, headerOf(egts.ObjectConfiguration, large), large, 7000, 1)...)[3:], more, egts.ResultNoResources)
 			r.wantResults(r.send(split(2, headerOf(2, file), file, 300, 1)...), egts.ResultUnsupportedType)
 			if offers := eventsOf[core.ConfigurationOffered](r); len(offers) > 0 {
 				r.t.Errorf("%d offers, want none", len(offers))
 			}
 			largest := large[1:]
-			r.wantResults(r.send(split(2, headerOf(egts.ObjectConfiguration, largest), largest, 60000, 1)...)[4:], ok)
+			r.wantResults(r.send(split(2, headerOf(egts.ObjectConfiguration, largest), largest, 7000, 1)...)[4:], ok)
 		})
 	})
 }

@@ -6,8 +6,8 @@ import (
 	"github.com/eravd/eravd/internal/core"
 )
 
-// maxConfiguration is the largest configuration file that the daemon reads.
-const maxConfiguration = 256 << 10
+// maxConfiguration is the largest configuration file that the daemon takes from an operator.
+const maxConfiguration = 32 << 10
 
 // A sink takes an object's data, in order.
 type sink interface {
