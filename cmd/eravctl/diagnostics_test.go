@@ -78,7 +78,7 @@ func TestParameterValuesArriveAsTyped(t *testing.T) {
 		changes <- key + "=" + *value
 		return nil
 	}})
-	for args, want := range map[string]string{"A.B-c 5m": "a.b_c=5m", "a.b_c -- -5": "a.b_c=-5", "a.b_c -": "a.b_c=secret", "a.b_c \xff": "a.b_c=я"} {
+	for args, want := range map[string]string{"A.B-c 5m": "A.B-c=5m", "a.b_c -- -5": "a.b_c=-5", "a.b_c -": "a.b_c=secret", "a.b_c \xff": "a.b_c=я"} {
 		expect(t, strings.NewReader("\uFEFFsecret\r\n"), "parameters set "+args, 0, "a.b_c")
 		if len(changes) == 0 || <-changes != want {
 			t.Errorf("%q did not set %s", args, want)

@@ -14,7 +14,7 @@ import (
 type parametersCommands struct {
 	List  listParametersCommand `cmd:"" default:"withargs" help:"List the parameters, each with its value and where that came from."`
 	Set   setParameterCommand   `cmd:"" help:"Store a value above that of the file, and apply it."`
-	Unset unsetParameterCommand `cmd:"" help:"Go back to the value of the file, or to the default."`
+	Unset unsetParameterCommand `cmd:"" help:"Take back the value that was set here or, if there is none, the operator's."`
 }
 
 type listParametersCommand struct {
@@ -46,7 +46,7 @@ func presentParameters(flags *commands, streams *cli.Streams, parameters []bus.P
 }
 
 type setParameterCommand struct {
-	Key   string `arg:"" help:"As the list has it."`
+	Key   string `arg:"" help:"As the list has it, or the standard's name, or the EGTS code."`
 	Value string `arg:"" help:"As in the file; a string needs no quotes. - reads it from stdin, as befits a secret. Put -- before a negative number."`
 }
 
@@ -65,24 +65,29 @@ func (c setParameterCommand) Run(ctx context.Context, flags *commands, streams *
 }
 
 type unsetParameterCommand struct {
-	Key string `arg:"" help:"As the list has it."`
+	Key string `arg:"" help:"As the list has it, or the standard's name, or the EGTS code."`
 }
 
 func (c unsetParameterCommand) Run(ctx context.Context, flags *commands, streams *cli.Streams) error {
 	return changeParameter(ctx, flags, streams, c.Key, (*bus.Client).UnsetParameter)
 }
 
-// changeParameter shows the parameter as the change leaves it.
-func changeParameter(ctx context.Context, flags *commands, streams *cli.Streams, typed string, change func(*bus.Client, string) error) error {
-	key := strings.ReplaceAll(asName(typed), "-", "_")
+// changeParameter shows the parameter as the change leaves it. Only the daemon
+// knows a key's other names, so it shows whatever has changed too.
+func changeParameter(ctx context.Context, flags *commands, streams *cli.Streams, key string, change func(*bus.Client, string) error) error {
 	parameters, err := ask(ctx, flags.Bus, func(client *bus.Client) ([]bus.Parameter, error) {
+		before, err := client.Parameters()
+		if err != nil {
+			return nil, err
+		}
 		if err := change(client, key); err != nil {
 			return nil, err
 		}
-		return client.Parameters()
+		after, err := client.Parameters()
+		return slices.DeleteFunc(after, func(p bus.Parameter) bool { return asName(p.Key) != asName(key) && slices.Contains(before, p) }), err
 	})
 	if err != nil {
 		return err
 	}
-	return presentParameters(flags, streams, slices.DeleteFunc(parameters, func(p bus.Parameter) bool { return p.Key != key }))
+	return presentParameters(flags, streams, parameters)
 }

@@ -114,7 +114,7 @@ func (m *meteredImage) Read(p []byte) (int, error) {
 type installCommand struct{}
 
 func (installCommand) Run(ctx context.Context, flags *commands, streams *cli.Streams) error {
-	return request(ctx, flags, streams, (*bus.Client).InstallImage, "update-install", "Installation requested; the unit reboots after it."+followHint)
+	return request(ctx, flags, streams, (*bus.Client).InstallImage, "update-install", "The unit installs the image once the vehicle stands still, and then reboots."+followHint)
 }
 
 type restartCommand struct{}

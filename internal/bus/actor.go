@@ -16,13 +16,10 @@ import (
 	"github.com/eravd/eravd/internal/stream"
 )
 
-// Config is what the actor shows besides core's status.
+// Config is what the actor shows besides core's status, and whom it asks.
 type Config struct {
 	Facts
-	// Unit is the daemon. If it is nil, requests go out as events, with no
-	// answer, and Parameters lists the configuration.
-	Unit       Unit
-	Parameters func() []Parameter
+	Unit Unit
 }
 
 const (
@@ -55,9 +52,6 @@ type Actor struct {
 // New returns the actor of the bus that open leads to; see [Address.Opener].
 // Until the first [Actor.SetStatus] it shows a passive unit.
 func New(config Config, open stream.Opener, emit core.Emit, log *zap.Logger) *Actor {
-	if config.Unit == nil {
-		config.Unit = eventsOnly{emit, config.Parameters}
-	}
 	return &Actor{
 		unit: config.Unit, open: open, emit: emit, log: log, wake: make(chan struct{}, 1),
 		latest: newProperties(config.mended(), core.Status{Mode: core.ModePassive, Phase: core.PhaseIdle, ExternalPower: true}),

@@ -46,10 +46,24 @@ type unit struct {
 	stop    context.CancelFunc
 }
 
+// A recorder takes every request.
+type recorder struct {
+	Unit
+	unit *unit
+}
+
+func (r recorder) Request(_ context.Context, event core.Event) error {
+	r.unit.events <- event
+	return nil
+}
+
+func (recorder) Parameters() []Parameter {
+	return []Parameter{{"call.redials", "3\xff", "file", "How often."}}
+}
+
 func newUnit(t *testing.T, b *bustest.Bus) *unit {
 	u := &unit{t: t, address: Address{b.Address}, events: make(chan core.Event, 10), ended: make(chan error, 1)}
-	parameters := func() []Parameter { return []Parameter{{"call.redials", "3\xff", "file", "How often."}} }
-	u.Actor = New(Config{Facts: facts, Parameters: parameters}, u.address.Opener(), func(e core.Event) { u.events <- e }, zap.NewNop())
+	u.Actor = New(Config{Facts: facts, Unit: recorder{unit: u}}, u.address.Opener(), func(e core.Event) { u.events <- e }, zap.NewNop())
 	return u
 }
 

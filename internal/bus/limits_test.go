@@ -27,16 +27,17 @@ type busyUnit struct {
 	Unit
 	waiting atomic.Int32
 	entered chan struct{}
+	release <-chan struct{}
 }
 
-func (u *busyUnit) Request(ctx context.Context, event core.Event) error {
+func (u *busyUnit) Request(_ context.Context, event core.Event) error {
 	if event == (core.SOSRequested{}) {
 		return nil
 	}
 	u.waiting.Add(1)
 	u.entered <- struct{}{}
-	<-ctx.Done()
-	return ctx.Err()
+	<-u.release
+	return nil
 }
 
 func (*busyUnit) ImportImage(_ context.Context, image io.Reader) error {
@@ -46,12 +47,12 @@ func (*busyUnit) ImportImage(_ context.Context, image io.Reader) error {
 
 func TestFloodsAreBoundedAndSOSGetsThrough(t *testing.T) {
 	u := newUnit(t, bustest.Start(t, bustest.Open))
-	busy := &busyUnit{entered: make(chan struct{}, 10_000)}
+	busy := &busyUnit{entered: make(chan struct{}, 10_000), release: t.Context().Done()}
 	u.unit = busy
 	u.start().SetStatus(watching)
 	for i := range waitingInAll/waitingPerClient + 1 {
 		flooder := u.dial()
-		for range 1000 {
+		for range 2 * rateOfClient.burst {
 			flooder.conn.Object(Name, objectPath).Go(unitInterface+".StartTest", dbus.FlagNoReplyExpected, nil)
 		}
 		if err := flooder.SOS(); err != nil {

@@ -291,8 +291,8 @@
 
     <!--
       Lists the configuration in force as (key, value, source, description).
-      The value is TOML, and the source "default", "file" or "operator". Values
-      include the VIN and phone numbers, but no secret.
+      The value is TOML, and the source "default", "file", "operator" or
+      "diagnostics". Values include the VIN and phone numbers, but no secret.
     -->
     <method name="ListParameters">
       <arg name="parameters" type="a(ssss)" direction="out"/>
@@ -300,7 +300,8 @@
 
     <!--
       Stores a value above that of the file, as the operator's command does, and
-      applies it. The value is TOML, or a string with no quotes; 4096 bytes at most.
+      applies it. The key may also be the standard's name or the EGTS code. The
+      value is TOML, or a string with no quotes; 4096 bytes at most.
 
       Errors: org.eravd.Error.Failed for an unknown key, a bad value or a
       parameter that only the file may set. Nothing has changed then.
@@ -310,7 +311,12 @@
       <arg name="value" type="s" direction="in"/>
     </method>
 
-    <!-- Goes back to the value of the file, or the default. Errors: as above. -->
+    <!--
+      Takes back the value that SetParameter gave or, if there is none, the
+      operator's.
+
+      Errors: as for SetParameter.
+    -->
     <method name="UnsetParameter">
       <arg name="key" type="s" direction="in"/>
     </method>
@@ -382,8 +388,8 @@
     <method name="AbortImage"/>
 
     <!--
-      Installs the staged image and reboots into it, without waiting for the
-      ignition to go off. The property Update follows it.
+      Installs the staged image and reboots into it, once the vehicle stands
+      still; the ignition may stay on. The property Update follows it.
 
       Errors: org.eravd.Error.Refused if no image is staged.
     -->

@@ -2,7 +2,6 @@ package bus
 
 import (
 	"context"
-	"errors"
 	"io"
 
 	"github.com/eravd/eravd/internal/core"
@@ -54,36 +53,4 @@ func RefusalIn(actions []core.Action) error {
 		}
 	}
 	return nil
-}
-
-// eventsOnly stands in where [Config.Unit] is nil.
-type eventsOnly struct {
-	emit       core.Emit
-	parameters func() []Parameter
-}
-
-func (u eventsOnly) Request(_ context.Context, event core.Event) error {
-	u.emit(event)
-	return nil
-}
-
-func (u eventsOnly) Parameters() []Parameter {
-	if u.parameters == nil {
-		return nil
-	}
-	return u.parameters()
-}
-
-func (eventsOnly) SetParameter(context.Context, string, string) error { return errors.ErrUnsupported }
-func (eventsOnly) UnsetParameter(context.Context, string) error       { return errors.ErrUnsupported }
-func (eventsOnly) ImportImage(context.Context, io.Reader) error       { return errors.ErrUnsupported }
-
-func (eventsOnly) Memory(context.Context) (core.Memory, error) {
-	return core.Memory{}, errors.ErrUnsupported
-}
-
-func (eventsOnly) Identity(context.Context) (Identity, error) { return Identity{}, nil }
-
-func (eventsOnly) ExchangeModbus(context.Context, uint8, []byte) ([]byte, error) {
-	return nil, errors.ErrUnsupported
 }
