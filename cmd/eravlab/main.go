@@ -13,6 +13,7 @@ type commands struct {
 
 	demoCommands
 	conformCommands
+	consoleCommands
 	codecCommands
 	inbandCommands
 	sensorCommands
