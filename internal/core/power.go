@@ -26,6 +26,11 @@ func (p power) external() bool { return p.lostAt.IsZero() }
 func (m *Machine) powerChanged(e PowerChanged) {
 	p := &m.power
 	if e.External {
+		if !p.external() {
+			// GOST 33467 6.9 runs two tests around a power cycle, which a unit
+			// with a battery lives through.
+			m.tests.beganAt = time.Time{}
+		}
 		p.lostAt = time.Time{}
 	} else if p.external() {
 		p.lostAt = m.now.Steady
