@@ -96,7 +96,7 @@ func (s *Sky) setPower(on bool) {
 	restored := on && s.unpowered
 	s.unpowered = !on
 	if restored {
-		s.announced = AntennaGood
+		s.announced = "" // a u-blox reports its antenna as it starts
 	}
 	s.mu.Unlock()
 	if restored {
