@@ -62,9 +62,10 @@ func isCrashData(sub egts.Subrecord) bool {
 }
 
 func (s *Session) takePiece(record *egts.Record, piece Piece) egts.Result {
-	what, count := "samples of the profile", 0
+	var what string
+	var count int
 	if piece.Profile != nil {
-		count = len(piece.Profile.Samples)
+		what, count = "samples of the profile", len(piece.Profile.Samples)
 	} else {
 		what, count = "points of the track", len(piece.Track.Points)
 	}
