@@ -20,7 +20,7 @@ demo: build
 
 # A test whose package could not be installed skips and names it.
 packages:
-	@scripts/install-packages libgsm1 libopencore-amrnb0 libspeexdsp1 dbus-daemon espeak-ng groff-base || true
+	@scripts/install-packages libgsm1 libopencore-amrnb0 libspeexdsp1 dbus-daemon espeak-ng groff-base rauc squashfs-tools || true
 
 test: packages
 	$(GO) test ./...
@@ -38,13 +38,13 @@ test-arm:
 
 check:
 	$(GO) build ./...
-	$(GO) vet ./...
+	$(GO) vet -tags rig ./...
 	for arch in amd64 arm64 arm; do \
 		CGO_ENABLED=0 GOARCH=$$arch $(GO) vet ./cmd/eravd ./cmd/eravctl ./pkg/... || exit; \
 	done
 
 lint: bin/tools/golangci-lint
-	$< run ./...
+	$< run --build-tags rig ./...
 
 bin/tools/golangci-lint: tools/lint/go.mod tools/lint/go.sum
 	$(GO) -C tools/lint build -o $(abspath $@) github.com/golangci/golangci-lint/v2/cmd/golangci-lint

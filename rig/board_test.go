@@ -34,7 +34,7 @@ const airbagFrame = 0x050
 
 var boardSettings = world.Settings{
 	"modem.port": `"` + modemPort + `"`, "gnss.port": `"` + gnssPort + `"`,
-	"audio.line": `"hw:Line,0"`, "audio.cabin": `"hw:Cabin,0"`,
+	"audio.line": `"hw:Line,0"`, "audio.cabin": `"hw:Cabin,0"`, "audio.realtime_priority": "20",
 	"sensor.name":   `"accel_3d"`,
 	"gpio.sos":      `{ line = "` + sosLine + `", active_low = true, bias = "pull-up" }`,
 	"gpio.ignition": `{ line = "` + ignitionLine + `" }`, "gpio.radio_mute": `{ line = "` + radioMuteLine + `" }`,

@@ -4,6 +4,7 @@ package rig
 
 import (
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -27,6 +28,9 @@ func TestSOSByGPIO(t *testing.T) {
 		t.Errorf("the receiver's fix is not in %+v", m)
 	}
 	u.awaitVoice()
+	if threads := run(t, "chrt", "--all-tasks", "--pid", service(t, "MainPID")); !strings.Contains(threads, "SCHED_FIFO") {
+		t.Errorf("no thread runs in real time:\n%s", threads)
+	}
 	u.hangUp()
 	u.awaitJournal("voice-open", "ERAVD_STEP=voice-open", "PRIORITY=6")
 }

@@ -65,6 +65,8 @@ func TestBusPolicy(t *testing.T) {
 		{"ordinary", "parameters", false},
 		{"hmi", "status", true},
 		{"hmi", "parameters", false},
+		{"hmi", "crash --yes", false},
+		{"hmi", "memory", false},
 		{"tester", "parameters", true},
 	} {
 		out, err := try(as(tt.user, strings.Fields("eravctl "+tt.command)...)...)
