@@ -172,7 +172,7 @@ func (b *testBench) try(ctx context.Context, t test) (found finding, err error) 
 	case err != nil:
 		b.hangUp()
 		pause(ctx, linkPause)
-		return finding{core.Failed, err.Error()}, nil
+		found = finding{core.Failed, err.Error()}
 	}
 	return found, nil
 }

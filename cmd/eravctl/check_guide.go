@@ -87,10 +87,8 @@ func (g *guide) see(u bus.Update) error {
 }
 
 func (g *guide) note(step bus.Step) {
-	switch {
-	case step.Kind == core.StepMSDDelivered:
-		g.delivered = true
-	case step.Kind == core.StepTest || step.Kind == core.StepMode:
+	g.delivered = g.delivered || step.Kind == core.StepMSDDelivered
+	if step.Kind == core.StepTest || step.Kind == core.StepMode {
 		if testSteps[core.TestStep(step.Detail)] != "" {
 			g.lastWords = ""
 		} else {

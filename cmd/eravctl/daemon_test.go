@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -43,11 +44,16 @@ func TestWithTheRealDaemon(t *testing.T) {
 	d := desktest.Open(t, desktest.Build(t, "eravd"), world.Options{Settings: world.Settings{
 		"bus.address": strconv.Quote(b.Address), "test.number": strconv.Quote(psap.Number),
 	}})
+	var receiving sync.WaitGroup
+	t.Cleanup(receiving.Wait)
+	d.Sky.Steer(0, 0) // Test mode is for a vehicle that stands
+	receiving.Go(func() { d.Sky.Serve(t.Context(), d.Receiver) })
 	if err := d.Start(t.Context()); err != nil {
 		t.Fatal(err)
 	}
 	awaitStatus(t, "ready", func(p bus.Properties) bool {
-		return slices.Contains(p.Checks, bus.Check{Name: "modem_interface", Verdict: core.Passed})
+		return slices.Contains(p.Checks, bus.Check{Name: "modem_interface", Verdict: core.Passed}) &&
+			slices.Contains(p.Checks, bus.Check{Name: "gnss_receiver", Verdict: core.Passed})
 	})
 
 	t.Run("U-A6.4.4.4 a sound unit passes all tests unattended", func(t *testing.T) {
@@ -67,6 +73,7 @@ func TestWithTheRealDaemon(t *testing.T) {
 	t.Run("refusals give core's reason", func(t *testing.T) {
 		expect(t, nil, "cancel", 1, "refused: there is no call")
 		expect(t, nil, "update install", 1, "refused: no image")
+		expect(t, strings.NewReader("image"), "update send -", 1, "updater")
 		expect(t, nil, "garage on", 0, "Garage")
 		expect(t, nil, "crash --yes", 1, "refused: a simulated crash")
 		expect(t, nil, "garage off", 0, "Garage")
