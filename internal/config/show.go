@@ -14,7 +14,7 @@ func (c Config) hasValue(p parameter) bool { return !p.Override || c.source(p) !
 
 const hidden = "(hidden)"
 
-func (c Config) hides(p parameter) bool { return p.Secret && p.value(&c).String() != quote("") }
+func (p parameter) hides(c *Config) bool { return p.Secret && p.value(c).String() != quote("") }
 
 // TOML returns every parameter with its value. Read as a file, it gives the same
 // configuration, but for the secrets.
@@ -29,7 +29,7 @@ func (c Config) TOML() string {
 			current = p.table()
 			fmt.Fprintf(&b, "\n[%s]\n", current)
 		}
-		if c.hides(p) {
+		if p.hides(&c) {
 			fmt.Fprintf(&b, "# %s = %s\n", p.name(), hidden)
 		} else {
 			fmt.Fprintf(&b, "%s = %s\n", p.name(), p.value(&c))
@@ -45,7 +45,7 @@ func (c Config) Parameters() (parameters []bus.Parameter) {
 			continue
 		}
 		shown := p.value(&c).String()
-		if c.hides(p) {
+		if p.hides(&c) {
 			shown = hidden
 		}
 		parameters = append(parameters, bus.Parameter{Key: p.Key, Value: shown, Source: string(c.source(p)), Description: p.Doc})
