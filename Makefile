@@ -20,7 +20,7 @@ demo: build
 
 # A test whose package could not be installed skips and names it.
 packages:
-	@scripts/install-packages libgsm1 libopencore-amrnb0 libspeexdsp1 dbus-daemon espeak-ng groff-base rauc squashfs-tools || true
+	@scripts/install-packages libgsm1 libopencore-amrnb0 libspeexdsp1 dbus-daemon espeak-ng chromium groff-base rauc squashfs-tools || true
 
 test: packages
 	$(GO) test ./...

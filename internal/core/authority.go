@@ -91,7 +91,7 @@ func (m *Machine) takeCommands(from string, packet *egts.Packet) (authorised boo
 func (m *Machine) linkCommand(e LinkCommand) {
 	c := command{overLink: true, record: e.Record, data: e.Data}
 	switch {
-	case !m.link.on:
+	case !m.link.on || !m.link.mayAnswer(): // what cannot be confirmed is not done
 	case e.Data.Type == egts.TypeWithdrawal: // each command is carried out as it comes
 		m.answer(c, e.Data.Confirm(egts.OutcomeNotFound))
 	case e.Data.Type != egts.TypeCommand:

@@ -96,8 +96,10 @@ func (m *Machine) sendOverLink(record egts.Record) LinkID {
 // table of parameters in one record fits.
 const maxLinkAnswers = 128
 
+func (l *link) mayAnswer() bool { return len(l.answers)+len(l.unconfirmed) < maxLinkAnswers }
+
 func (m *Machine) answerOverLink(record egts.Record) {
-	if l := &m.link; len(l.answers)+len(l.unconfirmed) < maxLinkAnswers {
+	if l := &m.link; l.mayAnswer() {
 		l.answers = append(l.answers, record)
 	}
 }

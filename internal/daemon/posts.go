@@ -26,12 +26,13 @@ import (
 )
 
 // actors are those that are asked for more than core's actions. One whose device
-// is absent is nil; the atomic ones may be replaced while the daemon runs.
+// is absent is nil; the atomic ones are replaced while other goroutines use them.
 type actors struct {
 	store  *store.Actor
 	bus    *bus.Actor
 	link   *link.Link
 	update *update.Actor
+	modem  *modem.Modem
 	dialer atomic.Pointer[link.Dialer]
 	audio  atomic.Pointer[audio.Actor]
 	pins   atomic.Pointer[pins.Actor]
@@ -62,6 +63,7 @@ func (d *daemon) posts() []post {
 		{
 			name: "modem", device: true, hire: d.hireModem,
 			madeOf: func(c c) []any {
+				c.Modem.APN, c.Modem.SIMPIN = "", "" // the actor takes these as it runs
 				return []any{modemConfig(c), c.ModemPort, c.ModemSecondPort, c.Wired(pins.ModemReset), c.Line.Device.IsZero()}
 			},
 			farewell: []core.Event{core.ModemLost{}, forget(core.FaultModem, core.FaultSIM, core.FaultModemAntenna)},
@@ -98,7 +100,10 @@ func (d *daemon) hireStore(_ config.Config, devices Devices) (t team) {
 }
 
 func soundConfig(c config.Config) audio.Config {
-	return audio.Config{ProbeLine: c.ProbeLine, Voice: c.Voice, CheckMicrophone: c.CheckMicrophone, CheckSpeaker: c.CheckSpeaker}
+	return audio.Config{
+		ProbeLine: c.ProbeLine, Voice: c.Voice, CheckMicrophone: c.CheckMicrophone, CheckSpeaker: c.CheckSpeaker,
+		RealtimePriority: c.RealtimePriority,
+	}
 }
 
 func (d *daemon) hireAudio(c config.Config, devices Devices) (t team) {
@@ -146,7 +151,7 @@ func modemConfig(c config.Config) modem.Config {
 }
 
 func (d *daemon) hireModem(c config.Config, devices Devices) (t team) {
-	if devices.Modem == nil {
+	if d.modem = nil; devices.Modem == nil {
 		return t
 	}
 	m := modemConfig(c)
@@ -158,6 +163,7 @@ func (d *daemon) hireModem(c config.Config, devices Devices) (t team) {
 		m.PCMAlive = func() bool { return d.audio.Load().LineAlive() }
 	}
 	a := modem.New(m, devices.Modem, d.inbox.put, d.callLog.Named("modem"))
+	d.modem = a
 	t.add(service{"modem", core.FaultModem, vitalBackoff, a.Run}, takes(a.Do), on[core.SelfTest](a.SelfTest))
 	return t
 }
@@ -180,7 +186,7 @@ func (d *daemon) hireSensor(c config.Config, devices Devices) (t team) {
 func (d *daemon) hireGNSS(c config.Config, devices Devices) (t team) {
 	if devices.GNSS != nil {
 		a := gnss.New(c.GNSS, devices.GNSS, d.inbox.put, d.callLog.Named("gnss"))
-		t.add(service{"gnss", core.FaultGNSS, otherBackoff, a.Run}, takes(a.Do))
+		t.add(service{"gnss", core.FaultGNSS, otherBackoff, a.Run}, takes(a.Do), on[core.ColdStart](a.ColdStart))
 	}
 	return t
 }

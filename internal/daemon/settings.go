@@ -78,12 +78,18 @@ func (d *daemon) adopt(answers ...core.Event) {
 	if d.bus != nil {
 		d.bus.SetFacts(facts(c, d.Plan))
 	}
-	d.inbox.queue(timedEvent{errand: func(core.Now) {
-		d.stale = true
-		if d.link != nil {
-			d.link.Reconfigure(d.config.Load().Link())
-		}
-	}})
+	d.inbox.queue(timedEvent{errand: func(core.Now) { d.tellActors(*d.config.Load()) }})
+}
+
+func (d *daemon) tellActors(c config.Config) {
+	d.stale = true
+	if d.modem != nil {
+		d.modem.SetAPN(c.Modem.APN)
+		d.modem.SetSIMPIN(c.Modem.SIMPIN)
+	}
+	if d.link != nil {
+		d.link.Reconfigure(c.Link())
+	}
 }
 
 // fixedAtStart lists the settings of the parts that are never made anew.

@@ -48,7 +48,10 @@ func (p tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	}
 }
 
-func (p tab) click(selector string) { p.Helper(); p.do(chromedp.Click(chromedp.CSS(selector), chromedp.NodeVisible)) }
+func (p tab) click(selector string) {
+	p.Helper()
+	p.do(chromedp.Click(chromedp.CSS(selector), chromedp.NodeVisible))
+}
 
 func (p tab) use(control string) { p.Helper(); p.click(`[data-control="` + control + `"]:enabled`) }
 

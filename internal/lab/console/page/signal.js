@@ -10,14 +10,20 @@ const probes = Array.from({ length: bands }, (_, band) => [Math.cos, Math.sin].m
     Math.sin(Math.PI * (n + 0.5) / frameLength) ** 2 * wave(Math.PI * (band + 0.5) * n / bands))));
 
 function samples(base64) {
-  const bytes = new DataView(Uint8Array.from(atob(base64), c => c.charCodeAt(0)).buffer);
-  return Float32Array.from({ length: frameLength }, (_, n) => bytes.getInt16(2 * n, true) / 32768);
+  const bytes = atob(base64), frame = new Float32Array(frameLength);
+  for (let n = 0; n < frameLength; n++) frame[n] = (bytes.charCodeAt(2 * n + 1) << 24 >> 16 | bytes.charCodeAt(2 * n)) / 32768;
+  return frame;
 }
 
 // brightness is 0 at 75 dB under a full-scale tone, and 1 at 15 dB under it.
 function brightness(frame, band) {
-  const parts = probes[band].map(probe => probe.reduce((sum, weight, n) => sum + weight * frame[n], 0));
-  return Math.min(1, Math.max(0, (20 * Math.log10(Math.hypot(...parts) / (frameLength / 4)) + 75) / 60));
+  const [cosine, sine] = probes[band];
+  let real = 0, imaginary = 0;
+  for (let n = 0; n < frameLength; n++) {
+    real += cosine[n] * frame[n];
+    imaginary += sine[n] * frame[n];
+  }
+  return Math.min(1, Math.max(0, (20 * Math.log10(Math.hypot(real, imaginary) / (frameLength / 4)) + 75) / 60));
 }
 
 function draw(way, frames) {
@@ -53,9 +59,18 @@ function play(ways) {
   playedUntil += buffer.duration;
 }
 
-export function showFrames(frames) {
-  const [up, down] = ["up", "down"].map(way => frames.map(frame => samples(frame[way])));
-  draw("up", up);
-  draw("down", down);
-  if (speaker) play([up, down]);
+// Frames wait for the browser's next picture, so that a slow or hidden page does not fall behind.
+let undrawn = [];
+
+export function showFrames(encoded) {
+  const frames = encoded.map(frame => [samples(frame.up), samples(frame.down)]);
+  const bothWays = list => [0, 1].map(way => list.map(frame => frame[way]));
+  if (speaker) play(bothWays(frames));
+  if (!undrawn.length) {
+    requestAnimationFrame(() => {
+      bothWays(undrawn).forEach((list, way) => draw(["up", "down"][way], list));
+      undrawn = [];
+    });
+  }
+  undrawn = [...undrawn, ...frames].slice(-byID("up").width);
 }
