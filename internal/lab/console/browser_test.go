@@ -147,7 +147,7 @@ func TestACrashIsPlottedAfterTheCall(t *testing.T) {
 	p.await("#call", "call-back")
 	p.await("#phase", "voice")
 	p.click(`[data-switch="talking"]`)
-	p.await("#call", "0:03")
+	p.await("#timeline", "the operator hears the cabin")
 	p.use("request-msd")
 	p.await("#msd", "№ 2")
 	p.await("#phase", "voice")

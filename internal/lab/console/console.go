@@ -64,7 +64,6 @@ func New(o Options) (_ *Console, err error) {
 		entries: feed[entry]{keep: 500}, frames: feed[frame]{keep: 500},
 		switches: map[string]bool{"ignition": true, "driving": true}, buttons: map[string]*heldButton{},
 	}
-	// A test call has a number, and may follow at once.
 	settings := world.Settings{"test.number": `"` + psap.Number + `"`}.With(world.WithSupplies()).With(sim.WithPlatform()).With(o.Settings)
 	c.sim, err = sim.New(sim.Options{Options: world.Options{
 		Settings: settings, PSAP: psap.Options{Channel: channel.Config{Codec: o.Codec}, Operator: operator, Tap: c.tap},
@@ -72,6 +71,7 @@ func New(o Options) (_ *Console, err error) {
 	if err != nil {
 		return nil, err
 	}
+	c.sim.Cabin.SetTalking(false)
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	defer func() {
 		if err != nil {
