@@ -9,9 +9,14 @@ import (
 	"github.com/eravd/eravd/internal/modem/at"
 )
 
-// messagePatience is how long the end of a call lets a message that is being
-// sent run on.
-const messagePatience = 5 * time.Second
+const (
+	// messagePatience is how long the end of a call lets a message that is being
+	// sent run on.
+	messagePatience = 5 * time.Second
+	// submitPatience is TR1M of TS 24.011 at its longest: a message that takes
+	// longer is not waiting for the network.
+	submitPatience = 45 * time.Second
+)
 
 // A phase is a stage in a call's life.
 type phase uint8
@@ -49,6 +54,7 @@ type call struct {
 	misses       int       // lists in a row that lacked the call
 	doubts       int       // lists that failed since endHeard
 
+	hadSound  bool
 	muteSince time.Time // when the module refused for good to route its PCM
 
 	transfer transferState
@@ -131,10 +137,31 @@ func (s *session) nextForCall() *step {
 		return st
 	}
 	st := first(s.nextChore, func() *step { return s.head(&c.work) }, s.nextPoll)
-	if st != nil && (c.hangingUp || c.phase == ended || !c.endHeard.IsZero()) {
+	switch {
+	case st == nil:
+	case c.hangingUp || c.phase == ended || !c.endHeard.IsZero():
 		st.patience = messagePatience
+	case c.connected:
+		st.patience, st.doubting = s.patienceInCall(c), true
 	}
 	return st
+}
+
+// patienceInCall is how long a message may keep the list of calls from being read.
+// A module that has reset without a word answers it never, and its call is gone.
+func (s *session) patienceInCall(c *call) time.Duration {
+	if s.cfg.PCMAlive == nil {
+		return submitPatience
+	}
+	s.wakeAt(s.now.Add(pollInterval))
+	switch {
+	case s.cfg.PCMAlive():
+		c.hadSound = true
+		return 0
+	case c.hadSound:
+		return messagePatience
+	}
+	return submitPatience
 }
 
 func (s *session) nextChore() *step {

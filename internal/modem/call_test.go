@@ -182,7 +182,7 @@ func TestDialIsWrittenAtOnce(t *testing.T) {
 		time.Sleep(time.Hour + time.Second)
 		asked := time.Now()
 		r.connect(99)
-		r.require(r.written("AT+CECALL")[40].Equal(asked), "an idle module was not dialled at once")
+		r.require(r.written("AT+CECALL")[40].Sub(asked) <= at.Gap, "an idle module was not dialled after one question")
 	})
 }
 

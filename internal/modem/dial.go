@@ -20,6 +20,8 @@ const (
 	// lateResult is the wait for a dial's result once the call has moved on
 	// without it.
 	lateResult = time.Second
+	// freshNews is how long a line from the module shows that it is still there.
+	freshNews = time.Second
 )
 
 func (s *session) dial(a core.Dial) {
@@ -77,6 +79,13 @@ func (s *session) clearOthers(c *call, a core.Dial) {
 
 func (s *session) prepareDial(c *call, a core.Dial) {
 	s.enter(c, preparing)
+	if s.now.Sub(s.heardAt) > freshNews {
+		// A dial that a hung or booting module swallows looks like one that rings,
+		// for a minute. A question finds that out in a second.
+		probe := s.askRegistration()
+		probe.Timeout = freshNews
+		c.work.add(probe)
+	}
 	if a.Kind == core.PlainEmergency {
 		c.transfer.unloaded = s.cfg.Sender == moduleSends // its modem runs in eCalls only
 	} else {

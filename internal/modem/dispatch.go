@@ -45,6 +45,7 @@ type step struct {
 	// Of a step of the call, when the ports are busy:
 	patience  time.Duration // the wait before a slow command is aborted; 0 is for ever
 	emergency bool          // worth a reset of the module
+	doubting  bool          // of the module: the aborted command's result is not awaited
 
 	// Of a step that holds a port:
 	abortable bool // slow, and may be stopped
@@ -210,6 +211,9 @@ func (s *session) makeWay(st *step) {
 	}
 	if slow && st.patience > 0 && s.due(s.blockedSince.Add(patience-impatient)) {
 		s.main.Abort(s.now)
+		if st.doubting {
+			s.main.Expire(s.now.Add(2 * lateResult))
+		}
 	}
 	if st.emergency && s.worthReset(holder) && s.due(s.blockedSince.Add(resetAfter)) {
 		s.failForDial(portHeld)
@@ -250,6 +254,10 @@ func (s *session) start(p *port, st *step, forCall bool) {
 
 func (s *session) finish(p *port, st *step, r at.Result) {
 	p.running = nil
+	if st.radio == radioOn {
+		// The dial had to wait for this. The port has yet to show that it is stuck.
+		s.blockedSince = time.Time{}
+	}
 	s.log.Debug("AT", zap.String("command", st.Name()), zap.Stringer("result", r))
 	if r.Final != at.NoResult {
 		if r.Echoed && p.echoOff {

@@ -27,6 +27,7 @@ type session struct {
 	// holdUntil keeps slow work back for a dial that core is about to repeat.
 	holdUntil   time.Time
 	callEndedAt time.Time
+	heardAt     time.Time // when the module last sent anything
 	noise       noiseLog
 
 	ready    bool
@@ -130,6 +131,7 @@ func (s *session) receive(p *port, in at.Input) {
 	s.now = time.Now()
 	switch {
 	case in.Err == nil:
+		s.heardAt = s.now
 		p.Feed(s.now, in.Data)
 	case p == s.main || p.running != nil:
 		s.fail(in.Err)
