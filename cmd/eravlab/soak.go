@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"runtime/debug"
+	"os"
+	"os/exec"
+	"runtime"
 
 	"github.com/eravd/eravd/internal/cli"
 	"github.com/eravd/eravd/internal/lab/soak"
@@ -11,6 +14,7 @@ import (
 
 const (
 	maxSoakRuns = 10_000_000
+	maxSoakJobs = 256
 	// maxSoakSeed keeps every seed exact for a reader of JSON.
 	maxSoakSeed = 1<<53 - maxSoakRuns
 )
@@ -25,6 +29,9 @@ type soakCommand struct {
 	Story bool   `help:"Tell the story of every run. Without it, only that of the first to fail."`
 	Trace bool   `help:"Put every AT line into the stories."`
 	JSON  bool   `name:"json" help:"Print one object. Stories then go to stderr."`
+	Jobs  int    `placeholder:"N" help:"Processes that share the runs (default: one for each processor)."`
+	// Stride makes this process one of those.
+	Stride int `hidden:""`
 }
 
 func (c *soakCommand) Help() string {
@@ -38,6 +45,9 @@ func (c *soakCommand) Validate() error {
 	}
 	if c.Seed > maxSoakSeed {
 		return fmt.Errorf("--seed is %d; must be from 0 to %d", c.Seed, uint64(maxSoakSeed))
+	}
+	if c.Jobs < 0 || c.Jobs > maxSoakJobs {
+		return fmt.Errorf("--jobs is %d; must be from 1 to %d", c.Jobs, maxSoakJobs)
 	}
 	return nil
 }
@@ -63,14 +73,21 @@ type soakFailure struct {
 }
 
 func (c *soakCommand) Run(ctx context.Context, streams *cli.Streams) error {
-	defer debug.SetGCPercent(debug.SetGCPercent(800)) // a run keeps little and makes much garbage
+	options := soak.Options{Story: c.Story, Trace: c.Trace}
+	if c.Stride > 0 {
+		return soak.Work(ctx, soak.Seeds{First: c.Seed, Count: c.Runs, Stride: c.Stride}, options, streams.Out)
+	}
 	prose := streams.Out
 	if c.JSON {
 		prose = streams.Err
 	}
 	bar := newCampaignBar(streams.Err, "runs")
 	report := soakReport{Seed: c.Seed, Failures: []soakFailure{}}
-	for r := range soak.Batch(ctx, c.Seed, c.Runs, soak.Options{Trace: c.Trace}) {
+	for r, err := range soak.Batch(ctx, c.Seed, c.Runs, cmp.Or(c.Jobs, runtime.GOMAXPROCS(0)), c.worker) {
+		if err != nil {
+			bar.erase()
+			return fmt.Errorf("soak: %w", err)
+		}
 		if c.Story || len(r.Violations) > 0 {
 			bar.erase()
 			fmt.Fprint(prose, c.tell(r, report.Violations == 0))
@@ -95,9 +112,16 @@ func (c *soakCommand) Run(ctx context.Context, streams *cli.Streams) error {
 	return nil
 }
 
+// worker is this program again, for some of the seeds.
+func (c *soakCommand) worker(ctx context.Context, seeds soak.Seeds) (*exec.Cmd, error) {
+	self, err := os.Executable()
+	return exec.CommandContext(ctx, self, "soak", fmt.Sprint("--seed=", seeds.First), fmt.Sprint("--runs=", seeds.Count),
+		fmt.Sprint("--stride=", seeds.Stride), fmt.Sprint("--story=", c.Story), fmt.Sprint("--trace=", c.Trace)), err
+}
+
 func (c *soakCommand) tell(r soak.Result, firstFailure bool) (text string) {
 	if c.Story || firstFailure {
-		text = r.Story()
+		text = r.Story
 	}
 	if len(r.Violations) > 0 {
 		text += fmt.Sprintf("seed %d breaks %v\n    replay: %s\n", r.Seed, r.Violations[0], soakReplay(r.Seed))

@@ -25,6 +25,7 @@ type facts struct {
 	deregistration uint32
 
 	writes        []write
+	commands      []command
 	calls         []cellular.Call
 	heard         []psap.Call
 	registrations []cellular.Registration

@@ -8,7 +8,6 @@ import (
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/lab/cellular"
 	"github.com/eravd/eravd/internal/lab/psap"
-	"github.com/eravd/eravd/internal/lab/timeline"
 	"github.com/eravd/eravd/internal/store"
 	"github.com/eravd/eravd/internal/version"
 	"github.com/eravd/eravd/pkg/msd"
@@ -22,6 +21,8 @@ type inquiry struct {
 	blind spans
 	// hindered is when the unit could not use its module, with the time to recover.
 	hindered spans
+	// held is when a slow command held the main AT port.
+	held spans
 	// amnesias are the absences of a daemon that left with something unwritten.
 	amnesias spans
 	// timeless are the power cuts whose length the board cannot tell.
@@ -37,7 +38,6 @@ const (
 	startTime      = 100 * ms
 	storeRetry     = 5500 * ms
 	daemonRecovery = 3 * time.Second
-	moduleRecovery = 8 * time.Second
 	slowRadio      = 30 * time.Second // M12: off, and on again
 	ignitionGrace  = 10 * time.Second
 )
@@ -59,10 +59,8 @@ func newInquiry(f *facts) *inquiry {
 		}
 		q.blind, q.hindered = append(q.blind, blind), append(q.hindered, hindered)
 	}
-	boot := f.unit.module.Delays.Boot + f.unit.module.Delays.SIMBusy
-	restarts := append(f.seen(timeline.Reset), span{f.whole.from, f.whole.from})
-	q.hindered = slices.Concat(q.hindered, restarts.lengthened(boot+moduleRecovery),
-		f.during(moduleAway).lengthened(moduleRecovery), f.seen(timeline.Unplugged).lengthened(moduleRecovery))
+	q.held = f.heldPort()
+	q.hindered = slices.Concat(q.hindered, f.moduleOutages(), f.outOfReach(q.held))
 	for _, off := range f.during(powerOff) {
 		if f.unit.noRTC || f.during(clockJump).meet(span{f.whole.from, off.to}) {
 			q.timeless = append(q.timeless, off)
@@ -92,10 +90,18 @@ func (q *inquiry) slowness() (d time.Duration) {
 	if q.unit.has(cellular.M12) {
 		d += slowRadio
 	}
-	if q.unit.has(cellular.M5, cellular.M7) {
+	if q.unit.has(cellular.M7) {
 		d += moduleRecovery
 	}
 	return d
+}
+
+// lag is the slowness, and the wait for a slow command, about the given time.
+func (q *inquiry) lag(about span) time.Duration {
+	if !q.unit.secondPort && q.held.meet(about) {
+		return q.slowness() + portPatience
+	}
+	return q.slowness()
 }
 
 // needsIgnition follows docs/calls.md, "Triggers".

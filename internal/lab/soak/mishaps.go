@@ -36,12 +36,12 @@ var mishaps = []kind{
 	{"the daemon is restarted", 3, theDaemon, 0, 0, func(s *scene) { s.without(s.Stop) }},
 	{"the power is cut", 6, theDaemon, 100 * ms, 3 * time.Minute, (*scene).cutPower},
 	{"a file is damaged while the daemon is away", 1, theDaemon, 0, 0, (*scene).damageFile},
-	{"the clock jumps", 3, 0, 0, 0, (*scene).jumpClock},
+	{"the clock jumps", 3, theClock, 0, 0, (*scene).jumpClock},
 
 	{"the sound card is lost", 3, theCabin, 100 * ms, time.Minute, func(s *scene) { s.unplug(cabinLost, s.Cabin.SetPlugged) }},
 	{"the receiver is lost", 2, theSky, time.Second, time.Minute, func(s *scene) { s.unplug(skyLost, s.Sky.SetPlugged) }},
 	{"the sky is hidden", 2, theSky, time.Second, time.Minute, func(s *scene) { s.unplug(skyLost, s.Sky.SetSignal) }},
-	{"the sensor is lost", 2, 0, 100 * ms, time.Minute, func(s *scene) { s.unplug(sensorLost, s.Sensor.SetPlugged) }},
+	{"the sensor is lost", 2, theSensorsPlug, 100 * ms, time.Minute, func(s *scene) { s.unplug(sensorLost, s.Sensor.SetPlugged) }},
 	{"the pins' microcontroller restarts", 1, 0, 0, 0, func(s *scene) { s.endure(pinsLost, s.Board.Restart) }},
 	{"the ignition is off", 4, theIgnition, 100 * ms, time.Minute, func(s *scene) {
 		s.unplug(ignitionOff, func(on bool) { s.Board.Set(pins.Ignition, on) })
@@ -92,12 +92,12 @@ func (s *scene) spoilDisk(f sim.DiskFault, t trouble) {
 	s.toggle(t, func(broken bool) { s.Disk.SetFault(when(broken, f)) })
 }
 
-// when returns the fault, or else the zero value, which is a sound part.
-func when[T any](broken bool, fault T) (state T) {
-	if broken {
-		state = fault
+// when returns the value if the condition holds, and else the zero value.
+func when[T any](condition bool, value T) (result T) {
+	if condition {
+		result = value
 	}
-	return state
+	return result
 }
 
 func (s *scene) drop() {

@@ -40,10 +40,10 @@ type scene struct {
 
 func play(s *sim.Sim, plan schedule) (*facts, error) {
 	st := &stage{Sim: s, facts: facts{unit: plan.unit}}
-	st.keepsTime = !plan.unit.noRTC && !slices.ContainsFunc(plan.acts[0], func(e episode) bool { return e.name == "the clock jumps" })
+	st.keepsTime = !plan.unit.noRTC && plan.parts()&theClock == 0
 	st.whole.from = time.Now()
 	s.Disk.Watch(st.noteWrite)
-	s.Board.Set(pins.Ignition, true)
+	st.tapPorts()
 	st.without(func() {})
 	for _, a := range plan.acts {
 		st.perform(a)

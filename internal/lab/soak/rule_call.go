@@ -50,10 +50,10 @@ func (q *inquiry) followCalls(t *trigger) {
 	hindered, cause, wait := q.hindered, t.to, q.firstDialWait(t)
 	// A crash as a call ends is a crash in that call.
 	calls := slices.DeleteFunc(slices.Clone(q.emergencies), func(c cellular.Call) bool {
-		return c.EndedAt.Before(t.from.Add(-time.Second - q.slowness()))
+		return c.EndedAt.Before(t.from.Add(-time.Second - q.lag(t.widened(time.Second, 0))))
 	})
 	for ; ; calls = calls[1:] {
-		due := hindered.deadline(cause, wait+q.slowness())
+		due := hindered.deadline(cause, wait+q.lag(span{cause, hindered.deadline(cause, wait)}))
 		if q.excused(t, due, answered) {
 			return
 		}
@@ -181,6 +181,9 @@ func (q *inquiry) sound(c cellular.Call) bool {
 // checkVoice wants the cabin heard in each sound call that lasted long enough.
 func (q *inquiry) checkVoice() {
 	u := q.unit
+	if u.lacks&theCabin != 0 {
+		return
+	}
 	answered := slices.DeleteFunc(slices.Clone(q.calls), func(c cellular.Call) bool { return !c.Connected() || c.Unrelated })
 	for i, c := range answered {
 		due := c.ConnectedAt.Add(3 * time.Second)

@@ -74,7 +74,7 @@ func (q *inquiry) duty(t *trigger) span {
 // sawEnd reports whether the unit must know that the operator was done with a call.
 func (q *inquiry) sawEnd(t *trigger, c cellular.Call) bool {
 	end := span{c.EndedAt, c.EndedAt}.widened(time.Second, time.Second+q.slowness())
-	if !q.endedByOperator(c) || !q.noticed(c) || q.hindered.meet(end) || q.during(noCoverage, foreignCell).meet(end) ||
+	if !q.endedByOperator(c) || q.lag(end) > q.slowness() && q.unit.has(cellular.M5) || !q.noticed(c) || q.hindered.meet(end) || q.during(noCoverage, foreignCell).meet(end) ||
 		q.amnesias.meet(span{t.from, q.whole.to}) && q.during(diskBad, diskAway, diskSlow).lengthened(storeRetry).meet(end) {
 		return false
 	}

@@ -95,7 +95,7 @@ func (q *inquiry) deregistered() (at time.Time, confirmed bool) {
 func (q *inquiry) checkRegistrations(needs spans) {
 	// Most modules register as they boot, and one that has reset unseen is found out
 	// within 15 s.
-	excuses := slices.Concat(needs, q.hindered.lengthened(10*time.Second))
+	excuses := slices.Concat(needs, q.held, q.hindered.lengthened(10*time.Second))
 	for i := 0; i < len(q.registrations); i += 2 {
 		registered := span{q.registrations[i].At, q.whole.to}
 		if i+1 < len(q.registrations) {

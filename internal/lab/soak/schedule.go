@@ -7,7 +7,7 @@ import (
 )
 
 // A part is something that only one episode can have at a time.
-type part uint16
+type part uint32
 
 const (
 	theDaemon part = 1 << iota
@@ -20,10 +20,12 @@ const (
 	theLine
 	theSky
 	theSensor
+	theSensorsPlug
 	theSOSButton
 	theCrashLine
 	theIgnition
 	theStranger
+	theClock
 	// theTrigger keeps emergencies apart, so that each MSD's time tells whose it is.
 	theTrigger
 )
@@ -64,7 +66,16 @@ func drawSchedule(seed uint64) schedule {
 	if d.percent(12) { // a unit that has been through all that must still call
 		s.acts = append(s.acts, act{drawEpisode(d, triggers, 0)})
 	}
+	s.unit.lacks = (when(d.percent(80), theSensor) | when(d.percent(50), theSky) | when(d.percent(50), theCabin)) &^ s.parts()
 	return s
+}
+
+// parts returns all that the episodes take.
+func (s schedule) parts() (all part) {
+	for _, e := range slices.Concat(s.acts...) {
+		all |= e.takes | when(e.takes&theSensorsPlug != 0, theSensor)
+	}
+	return all
 }
 
 // drawStorm crowds the mishaps round the triggers, where they can do harm.

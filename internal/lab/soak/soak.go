@@ -3,7 +3,7 @@
 //
 //	result := soak.Run(seed, soak.Options{})
 //	if len(result.Violations) > 0 {
-//		fmt.Print(result.Story())
+//		fmt.Print(result.Story)
 //	}
 //
 // It sees the unit from outside only: the module, the PSAP, the pins, the files
@@ -44,6 +44,8 @@ func (v Violation) String() string { return fmt.Sprintf("%s: %s", v.Rule, v.What
 
 // Options change what is told of a run, and nothing that happens in it.
 type Options struct {
+	// Story has every run tell its story, and not only one that fails.
+	Story bool
 	// Trace puts every AT line into the story.
 	Trace bool
 
@@ -56,9 +58,7 @@ type Result struct {
 	Seed       uint64
 	Violations []Violation // earliest first
 	Tally      Tally
-
-	unit    unit
-	entries []timeline.Entry
+	Story      string
 }
 
 // Tally says how much was put to the test.
@@ -68,14 +68,16 @@ type Tally struct {
 	Time                               time.Duration
 }
 
-// Run plays the schedule of a seed. Runs may go side by side.
+// Run plays the schedule of a seed. With GOMAXPROCS at 1 and nothing else running
+// in the process, a seed gives the same story each time.
 func Run(seed uint64, o Options) Result { return run(seed, drawSchedule(seed), o) }
 
 func run(seed uint64, plan schedule, o Options) Result {
-	r := Result{Seed: seed, unit: plan.unit}
+	r := Result{Seed: seed}
 	options := plan.unit.options()
 	options.Module.Trace = o.Trace
 	var f *facts
+	var entries []timeline.Entry
 	err := sim.Run(options, func(s *sim.Sim) (err error) {
 		if o.spoil != nil {
 			o.spoil(s)
@@ -84,11 +86,14 @@ func run(seed uint64, plan schedule, o Options) Result {
 		return err
 	})
 	if f != nil {
-		r.entries = f.entries
+		entries = f.entries
 		r.Violations, r.Tally = judge(f)
 	}
 	if err != nil {
 		r.Violations = append(r.Violations, Violation{RunsCleanly, r.Tally.Time, err.Error()})
+	}
+	if o.Story || len(r.Violations) > 0 {
+		r.Story = story(r, plan.unit, entries)
 	}
 	return r
 }

@@ -22,9 +22,8 @@ var tellers = []timeline.Source{
 	soakSource, sim.Unit, diskSource, timeline.Vehicle, timeline.Modem, timeline.Network, timeline.PSAP, verdictSource,
 }
 
-// Story returns the unit, and all that happened to it, with each violation in its place.
-func (r Result) Story() string {
-	entries := slices.Clone(r.entries)
+// story returns the unit, and all that happened to it, with each violation in its place.
+func story(r Result, u unit, entries []timeline.Entry) string {
 	for _, v := range r.Violations {
 		entries = append(entries, timeline.Entry{At: sim.Epoch.Add(v.At), Source: verdictSource, Text: v.String()})
 	}
@@ -32,7 +31,7 @@ func (r Result) Story() string {
 		return cmp.Or(a.At.Compare(b.At), slices.Index(tellers, a.Source)-slices.Index(tellers, b.Source), cmp.Compare(thread(a), thread(b)))
 	})
 	var b strings.Builder
-	fmt.Fprintf(&b, "seed %d: %s\n", r.Seed, r.unit)
+	fmt.Fprintf(&b, "seed %d: %s\n", r.Seed, u)
 	for _, e := range entries {
 		fmt.Fprintf(&b, "%10.3f  %-7s  %s\n", e.At.Sub(sim.Epoch).Truncate(time.Millisecond).Seconds(), e.Source, e.Text)
 	}

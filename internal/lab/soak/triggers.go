@@ -43,7 +43,7 @@ func (s *scene) crash() {
 
 func (s *scene) crashPulse() sensor.Trace {
 	peak := oneOf(s.dice, motion.Vector{-36, 0, 0}, motion.Vector{40, 0, 0}, motion.Vector{0, 30, 0}, motion.Vector{-30, -25, 5})
-	return sensor.Haversine(peak, s.between(60*ms, 120*ms))
+	return sensor.Haversine(peak, s.between(80*ms, 120*ms))
 }
 
 // shake loses what no daemon reads in time.

@@ -30,10 +30,12 @@ type unit struct {
 	// secondPort and resetPin are the two ways past a module that hangs.
 	secondPort, resetPin bool
 	noRTC, handsFree     bool
-	dialDuration         time.Duration
-	attempts             int
-	module               cellular.Options
-	operator             psap.Operator
+	// lacks are those of the sensor, the receiver and the sound card that are not fitted.
+	lacks        part
+	dialDuration time.Duration
+	attempts     int
+	module       cellular.Options
+	operator     psap.Operator
 }
 
 func drawUnit(d dice) unit {
@@ -132,6 +134,11 @@ func (u unit) settings() world.Settings {
 	}
 	if u.factoryFit {
 		s["unit.installation"] = `"factory-fit"`
+	}
+	for p, key := range map[part]string{theSensor: "sensor.name", theSky: "gnss.port", theCabin: "audio.cabin"} {
+		if u.lacks&p != 0 {
+			s[key] = `""`
+		}
 	}
 	if u.secondPort {
 		s["modem.second_port"] = `"/second"`
