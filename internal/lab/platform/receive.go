@@ -132,7 +132,7 @@ func (s *Session) takePacket(packet *egts.Packet) {
 	}
 	var answers []egts.Record
 	for _, record := range packet.Records {
-		content := s.takeConfirmations(record.Subrecords)
+		content := s.takeConfirmations(packet, record)
 		if len(content) == 0 && len(record.Subrecords) > 0 {
 			continue
 		}
@@ -165,18 +165,24 @@ func (s *Session) takeResponse(packet *egts.Packet) {
 }
 
 // takeConfirmations returns the subrecords that are none.
-func (s *Session) takeConfirmations(subrecords []egts.Subrecord) (rest []egts.Subrecord) {
-	for _, sub := range subrecords {
+func (s *Session) takeConfirmations(packet *egts.Packet, record egts.Record) (rest []egts.Subrecord) {
+	// A configuration file that came by SMS is confirmed here, under a number that
+	// this connection may have used too.
+	mayBeOfSMS := packet.Type != egts.PacketResponse && record.Service == egts.ServiceFirmware
+	isOwn := func(number uint16) bool {
+		service := s.sentRecords[number]
+		return service != 0 && (!mayBeOfSMS || service == egts.ServiceFirmware)
+	}
+	for _, sub := range record.Subrecords {
 		confirmation, ok := sub.(*egts.RecordResponse)
 		switch {
 		case !ok:
 			rest = append(rest, sub)
-		case s.flight != nil && s.flight.record == confirmation.Number:
-			s.flight.status = egts.Some(confirmation.Status)
-		case !s.sentRecords[confirmation.Number]:
-			// A configuration file that came by SMS is confirmed here.
+		case !isOwn(confirmation.Number):
 			s.p.inbox.strays = append(s.p.inbox.strays, *confirmation)
 			s.p.report(LinkKind, "record %d, not of this connection, is confirmed: %v", confirmation.Number, confirmation.Status)
+		case s.flight.record == confirmation.Number:
+			s.flight.status = egts.Some(confirmation.Status)
 		}
 	}
 	return rest

@@ -48,10 +48,11 @@ type Session struct {
 	nextPacket     uint16
 	nextRecord     uint16
 	// sentPackets and sentRecords hold the numbers that the unit may confirm.
-	sentPackets, sentRecords map[uint16]bool
-	flight                   *flight
-	orders                   map[uint32]*order
-	hadPiece                 bool
+	sentPackets map[uint16]bool
+	sentRecords map[uint16]egts.Service
+	flight      *flight
+	orders      map[uint32]*order
+	hadPiece    bool
 }
 
 // A flight is a packet of one record on its way to the unit.
@@ -65,7 +66,7 @@ func newSession(p *Platform, conn net.Conn) *Session {
 	s := &Session{
 		p: p, conn: conn, queue: make(chan []byte, maxQueued), turn: make(chan struct{}, 1),
 		state: Identifying, opened: time.Now(),
-		sentPackets: map[uint16]bool{}, sentRecords: map[uint16]bool{}, orders: map[uint32]*order{},
+		sentPackets: map[uint16]bool{}, sentRecords: map[uint16]egts.Service{}, orders: map[uint32]*order{},
 	}
 	s.life, s.end = context.WithCancelCause(p.life)
 	return s
@@ -201,7 +202,9 @@ func (s *Session) post(packet egts.Packet) ([]byte, error) {
 	}
 	s.sentPackets[packet.ID] = isData
 	for _, record := range packet.Records {
-		s.sentRecords[record.Number] = isData
+		if delete(s.sentRecords, record.Number); isData {
+			s.sentRecords[record.Number] = record.Service
+		}
 	}
 	s.nextPacket++
 	s.nextRecord += uint16(len(packet.Records))

@@ -199,6 +199,19 @@ func TestRepeatIsConfirmedAndTakenOnce(t *testing.T) {
 	})
 }
 
+func TestFileSentBySMSMayShareItsNumberWithARecord(t *testing.T) {
+	play(t, platform.Options{}, func(u *peer) {
+		u.authorise() // in records 0 and 1
+		for number := range uint16(3) {
+			u.write(u.encode(egts.NewPacket(0, egts.FromUnit(egts.ServiceFirmware, 0, &egts.RecordResponse{Number: number}))))
+			u.read()
+		}
+		if got := u.OtherRecords(); len(got) != 3 {
+			u.t.Errorf("got %v", got)
+		}
+	})
+}
+
 func TestCommands(t *testing.T) {
 	play(t, platform.Options{AuthCode: "code"}, func(u *peer) {
 		s := u.authorise()
