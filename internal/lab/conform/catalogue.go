@@ -241,7 +241,7 @@ func Catalogue() []Test {
 			Left:    "The commands of annex 10 cannot ask for a test MSD, so the MSD is marked as an emergency.",
 		},
 		{
-			ID: "A11.4.17", Title: "Test mode started by the operator", run: remoteTest, fit: withOperator,
+			ID: "A11.4.17", Title: "Test started by the operator", run: remoteTest, fit: withOperator,
 			Clauses: clauses("U-A10.5.2.3 R-7.6.14"),
 		},
 		{

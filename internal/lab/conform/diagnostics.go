@@ -126,7 +126,7 @@ func (b *bench) verdictOn(part string) core.Verdict {
 
 func (b *bench) requireVerdict(part string, want core.Verdict, limit time.Duration) {
 	met := b.within(limit, func() bool { return b.verdictOn(part) == want })
-	b.require("The self-test of "+part+" has "+string(want), met, "%s", b.verdictOn(part))
+	b.require("The self-test of "+part+" is: "+string(want), met, "%s", b.verdictOn(part))
 }
 
 func (b *bench) fullVolume() {

@@ -52,7 +52,8 @@ func testSoundUnit(b *bench, start, dialogue, report, end string) {
 	b.require("The tester hears the prompt and their own voice, sees the lamps, and is asked for SOS and the ignition", slices.Equal(done, all), "%v", done)
 	b.step(report, receiveAction)
 	results := b.requireTestMSD(began)
-	b.require("It reports as sound: "+testedParts.String(), results.False&testedParts == testedParts, "%v", results.False)
+	b.require("It reports as sound each part that the standard lists", results.False&testedParts == testedParts,
+		"sound: %v; lacking: %s", results.False, cmp.Or((testedParts&^results.False).String(), "none"))
 	b.require("It reports no fault", results.True == 0, "%s", cmp.Or(results.True.String(), "none"))
 	b.step(end, "Wait for the end of the test.")
 	b.awaitEndOfTest()

@@ -12,7 +12,7 @@ import (
 )
 
 // questionTime is less than the 20 s after which the unit takes silence for a no.
-const questionTime = 15 * time.Second
+const questionTime = 12 * time.Second
 
 // A listener has the loudspeaker's sound from some moment on.
 type listener struct {
@@ -47,7 +47,7 @@ func (b *bench) answerQuestions(l listener) (done []core.TestStep) {
 		} else {
 			b.did("cannot say yes to %s, and stays silent", question)
 		}
-		if !b.within(2*questionTime, func() bool { return b.status().TestStep != question }) {
+		if !b.within(3*questionTime, func() bool { return b.status().TestStep != question }) {
 			b.require("The dialogue goes on", false, "it stays at %s", question)
 		}
 	}
@@ -60,14 +60,19 @@ func (b *bench) answer(question core.TestStep, l listener) (yes bool) {
 	case core.TestMicrophone:
 		yes = b.hears(l, core.PromptTestHeard, questionTime) && l.sound().Speech() >= time.Second
 	case core.TestLamps:
-		_, flashes := b.sawBlink(testBlink, time.Now(), questionTime)
+		b.hears(l, core.PromptTestLamps, questionTime/2)
+		_, flashes := b.sawBlink(testBlink, time.Now(), questionTime/2)
 		yes = flashes != nil && b.Board.Level(pins.FaultLamp)
 	case core.TestSOS:
-		b.wait(time.Second)
+		if !b.hears(l, core.PromptTestSOS, questionTime) {
+			b.did("reads the request for SOS on the screen")
+		}
 		b.press(pins.SOS, pressTime)
 		return true
 	case core.TestIgnition:
-		b.wait(time.Second)
+		if !b.hears(l, core.PromptTestIgnition, questionTime) {
+			b.did("reads the request for the ignition on the screen")
+		}
 		b.setIgnition(false)
 		b.wait(2 * time.Second)
 		b.setIgnition(true)

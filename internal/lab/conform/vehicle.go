@@ -60,8 +60,12 @@ func (b *bench) setBattery(percent int) {
 
 // powerOn applies external power and the ignition.
 func (b *bench) powerOn() {
-	b.setSupply(true)
-	b.setIgnition(true)
+	if !b.supply.active() {
+		b.setSupply(true)
+	}
+	if !b.ignition.active() {
+		b.setIgnition(true)
+	}
 	if !b.booted {
 		b.must("The unit starts", b.boot())
 		b.booted = true

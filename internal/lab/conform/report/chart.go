@@ -36,7 +36,7 @@ type lane struct{ Name, Path string }
 
 // newChart returns nil for a test that took no time.
 func newChart(r conform.Result) *chart {
-	const shortest, pixelsPerWeight = 200 * time.Millisecond, 26
+	const shortest, pixelsPerWeight = 200 * time.Millisecond, 4
 	c, total := &chart{}, 0.0
 	for _, step := range r.Steps {
 		if length := step.End - step.Begin; length >= shortest {
@@ -67,8 +67,10 @@ func newChart(r conform.Result) *chart {
 
 func rounded(x float64) float64 { return math.Round(x*100) / 100 }
 
+// shortClause returns a step's number within its test, or the first of a range.
 func shortClause(test, clause string) string {
-	return strings.TrimSpace(strings.TrimPrefix(clause, test))
+	number, _, _ := strings.Cut(strings.TrimPrefix(clause, test+"."), "-")
+	return strings.TrimPrefix(number, test+" ")
 }
 
 func (c *chart) percent(at time.Duration) float64 {
