@@ -57,7 +57,7 @@ bench: packages
 
 # Rewrites the tables that are made from the code.
 docs:
-	$(GO) test ./internal/config -run TestReferencePage -update
+	ERAVD_REWRITE_DOCS=1 $(GO) test -count 1 -run PageIsCurrent ./internal/config ./internal/modem/dialect ./internal/traceability
 
 # Needs espeak-ng.
 prompts:

@@ -77,8 +77,7 @@ func (c Config) needsAutomaticCalls() bool {
 
 // hasCrashSource reports whether a source that is switched on is also there.
 func (c Config) hasCrashSource() bool {
-	signal := c.Rules.CrashSignal || c.Rules.Installation == core.FactoryFit
-	return c.Rules.CrashSensor && c.Sensor.Name != "" || signal && c.Wired(pins.Crash)
+	return c.Rules.CrashSensor && c.Sensor.Name != "" || c.Rules.HeedsCrashSignal() && c.Wired(pins.Crash)
 }
 
 // sharedDevices finds two actors on one device, of which only one could open it.

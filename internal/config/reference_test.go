@@ -1,18 +1,13 @@
 package config
 
 import (
-	"flag"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/eravd/eravd/internal/core"
 	"github.com/eravd/eravd/internal/testenv"
 )
-
-var rewrite = flag.Bool("update", false, "rewrite the table of docs/configuration.md")
 
 const referenceMarker = "<!-- The rest is made from the table in internal/config: make docs -->\n"
 
@@ -79,18 +74,5 @@ func access(p parameter) string {
 }
 
 func TestReferencePageIsCurrent(t *testing.T) {
-	path := filepath.Join(testenv.Root(t), "docs", "configuration.md")
-	page, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	prose, _, _ := strings.Cut(string(page), referenceMarker)
-	want := prose + referenceMarker + reference()
-	if *rewrite {
-		if err := os.WriteFile(path, []byte(want), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	} else if string(page) != want {
-		t.Error("docs/configuration.md is stale: run make docs")
-	}
+	testenv.Generated(t, "docs/configuration.md", referenceMarker, "", reference())
 }

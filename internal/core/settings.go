@@ -49,6 +49,10 @@ type Settings struct {
 	MicrophoneLevel Level // EGTS_UNIT_MIC_LEVEL
 }
 
+// HeedsCrashSignal reports whether the vehicle's own signal starts a call
+// (GOST R 54620 7.5.3.1, 7.5.3.2).
+func (s Settings) HeedsCrashSignal() bool { return s.CrashSignal || s.Installation == FactoryFit }
+
 // TrackSettings are those of the track around a crash. A time of 0 keeps none.
 type TrackSettings struct {
 	Before time.Duration // EGTS_TRACK_PRE_RECORD_TIME

@@ -52,7 +52,7 @@ func (m *Machine) crashFollowUp() time.Duration {
 // signalledCrash follows GOST R 54620 7.5.3.1 and 7.5.3.2. CRASH_SIGNAL_EXTERNAL
 // is a parameter of retrofit units only.
 func (m *Machine) signalledCrash(t trigger) {
-	m.crashed(t, m.settings.CrashSignal || m.settings.Installation == FactoryFit, 0)
+	m.crashed(t, m.settings.HeedsCrashSignal(), 0)
 }
 
 // sameCollision is the time within which the sensor and the vehicle's signal

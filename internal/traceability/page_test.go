@@ -12,6 +12,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"github.com/eravd/eravd/internal/lab/conform"
 	"github.com/eravd/eravd/internal/testenv"
 )
 
@@ -89,7 +90,7 @@ func TestPageIsCurrent(t *testing.T) {
 	var b strings.Builder
 	s.writeGaps(&b)
 	s.writeTopics(&b)
-	testenv.Generated(t, "docs/requirements.md", "<!-- The rest is made from internal/traceability and the tests: make docs -->\n", b.String())
+	testenv.Generated(t, "docs/requirements.md", "<!-- The rest is made from internal/traceability and the tests: make docs -->\n", "", b.String())
 }
 
 func (s standard) writeGaps(b *strings.Builder) {
@@ -121,6 +122,15 @@ func (s standard) evidence(clause string) string {
 	var links []string
 	for _, t := range s.tests[clause] {
 		links = append(links, fmt.Sprintf("[%s.%s](../%s)", path.Base(path.Dir(t.file)), t.name, t.file))
+	}
+	var bench []string
+	for _, t := range conform.Catalogue() {
+		if t.Best() != conform.Hardware && slices.Contains(t.Clauses, clause) {
+			bench = append(bench, t.ID)
+		}
+	}
+	if bench != nil {
+		links = append(links, "[conform](conformance.md) "+strings.Join(bench, " "))
 	}
 	switch tests := strings.Join(links, ", "); {
 	case !s.leftOut(clause):

@@ -1,45 +1,16 @@
 package dialect
 
 import (
-	"flag"
 	"fmt"
-	"os"
-	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/eravd/eravd/internal/testenv"
 )
 
-var update = flag.Bool("update", false, "rewrite the tables of docs/modems.md")
-
-func TestManualShowsTheData(t *testing.T) {
-	path := filepath.Join(testenv.Root(t), "docs", "modems.md")
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
+func TestPageIsCurrent(t *testing.T) {
+	for name, rows := range map[string]string{"commands": commandTable(), "keys": keyTable()} {
+		testenv.Generated(t, "docs/modems.md", "<!-- "+name+" -->\n", "<!-- end of "+name+" -->\n", rows)
 	}
-	page := replaceTable(t, string(data), "commands", commandTable())
-	page = replaceTable(t, page, "keys", keyTable())
-	switch {
-	case page == string(data):
-	case !*update:
-		t.Error("docs/modems.md is out of step; run: go test ./internal/modem/dialect -update")
-	default:
-		if err := os.WriteFile(path, []byte(page), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
-}
-
-func replaceTable(t *testing.T, page, name, rows string) string {
-	begin, end := "<!-- "+name+" -->\n", "<!-- end of "+name+" -->\n"
-	before, rest, _ := strings.Cut(page, begin)
-	_, after, ok := strings.Cut(rest, end)
-	if !ok {
-		t.Fatalf("the page has no marks for the %s", name)
-	}
-	return before + begin + rows + end + after
 }
 
 func keyTable() string {
