@@ -99,7 +99,7 @@ func (u unit) redialDuration() time.Duration {
 func (q *inquiry) excused(t *trigger, by time.Time, answered bool) bool {
 	since := span{t.from, by}
 	lostAt, lost := q.forgotten(t)
-	return by.After(q.whole.to) || lost && lostAt.Before(by) ||
+	return lost && lostAt.Before(by) ||
 		slices.ContainsFunc(q.damaged, func(d damage) bool { return since.holds(d.at) }) ||
 		answered && (q.amnesias.meet(since) || q.timeless.meet(since) && len(q.arrivals(t)) > 0) ||
 		q.timeless.meet(since) && q.during(clockJump).meet(span{q.whole.from, by})
