@@ -91,14 +91,14 @@ func (m *Machine) takeCommands(from string, packet *egts.Packet) (authorised boo
 func (m *Machine) linkCommand(e LinkCommand) {
 	c := command{overLink: true, record: e.Record, data: e.Data}
 	switch {
-	case !m.link.on || !m.link.mayAnswer(): // what cannot be confirmed is not done
+	case !m.link.on || m.link.owed()+m.commands.asked >= maxLinkAnswers: // what cannot be confirmed is not done
 	case e.Data.Type == egts.TypeWithdrawal: // each command is carried out as it comes
 		m.answer(c, e.Data.Confirm(egts.OutcomeNotFound))
 	case e.Data.Type != egts.TypeCommand:
 	case m.deafToCommands() != "" || !m.isForUnit(e.Record) || !m.hasAuthCode(e.Data):
 		m.confirm(c, e.Data.Confirm(egts.OutcomeIllegal))
 	default:
-		m.link.lingerUntil = m.after(linkLinger)
+		m.link.lingerUntil, m.link.codeShown = m.after(linkLinger), m.settings.Operator.AuthCode != ""
 		m.obey(c)
 	}
 }

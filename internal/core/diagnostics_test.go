@@ -4,11 +4,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/eravd/eravd/pkg/egts"
 	"github.com/eravd/eravd/pkg/msd"
 )
 
 func TestDiagnostics(t *testing.T) {
 	off := func(t Transports) step { return event(TransportsSwitched{Off: t}) }
+	byModuleSettings := testSettings(GOST54620)
+	byModule(&byModuleSettings)
 	run(t, GOST54620,
 		story("G-6.1.1.4a a simulated crash calls as a real one, whichever source the unit has",
 			registered, event(CrashSimulated{}), wantDials(AutomaticECall)).given(func(s *Settings) { s.CrashSensor = false }),
@@ -27,6 +30,8 @@ func TestDiagnostics(t *testing.T) {
 			off(Transports{NoInband: true, NoSMS: true}), connected, hungUp, wait(9*time.Minute), wantStored(Pending),
 			wait(2*time.Minute), wantStored(Abandoned), wantCount[SendSMS](0)).given(func(s *Settings) { s.RetryInterval = time.Minute }),
 		story("a switch that was forgotten ends by itself", off(Transports{NoInband: true}), wait(TransportsOffLimit), connected, wantPushes(true)),
+		story("a new way waits for the devices, which are not opened anew under an SMS",
+			afterCall, ordered(egts.CodeMSDRequest, make([]byte, 5)), event(SettingsChanged{Settings: byModuleSettings}), sos, answered, wantPushes(true, true)),
 		story("a call keeps its way and its settings",
 			connected, off(Transports{NoInband: true}), func(u *unit) { u.send(SettingsChanged{Settings: Settings{Profile: PanEuropean}}) },
 			transferred, wantStored(DeliveredInband), wantMode(ModeEmergency), hungUp, wantMode(ModePassive)),

@@ -15,6 +15,8 @@ type link struct {
 	on     bool
 	state  LinkState
 	lastID LinkID
+	// codeShown is true once a command on this connection has had the authorisation code.
+	codeShown bool
 	// answers wait for the link to be switched on; unconfirmed are with the actor.
 	answers     []egts.Record
 	unconfirmed map[LinkID]bool
@@ -34,7 +36,7 @@ type parcel struct {
 	delivered func()
 }
 
-func (l *link) busy() bool { return len(l.answers)+len(l.unconfirmed) > 0 || l.parcel != nil }
+func (l *link) busy() bool { return l.owed() > 0 || l.parcel != nil }
 
 // operatorWindow reports whether the operator may address the unit now: after a
 // call or a test (GOST R 54620 9.2.3), or at its first configuration (7.3.4).
@@ -96,15 +98,18 @@ func (m *Machine) sendOverLink(record egts.Record) LinkID {
 // table of parameters in one record fits.
 const maxLinkAnswers = 128
 
-func (l *link) mayAnswer() bool { return len(l.answers)+len(l.unconfirmed) < maxLinkAnswers }
+func (l *link) owed() int { return len(l.answers) + len(l.unconfirmed) }
 
 func (m *Machine) answerOverLink(record egts.Record) {
-	if l := &m.link; l.mayAnswer() {
+	if l := &m.link; l.owed() < maxLinkAnswers {
 		l.answers = append(l.answers, record)
 	}
 }
 
 func (m *Machine) linkChanged(e LinkChanged) {
+	if e.State != LinkUp && e.State != LinkUnknownUnit {
+		m.link.codeShown = false
+	}
 	if e.State == m.link.state {
 		return
 	}

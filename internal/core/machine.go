@@ -6,6 +6,8 @@ import "time"
 type Machine struct {
 	// settings are in force, and given the latest that came.
 	settings, given Settings
+	// way is the one that the devices were opened for.
+	way Way
 
 	// Within one Step.
 	now      Now
@@ -24,6 +26,7 @@ type Machine struct {
 	dialling   dialling
 
 	modemReady   bool
+	modemWorked  bool // at any time since the start
 	registration Registration
 	inputs       inputs
 	outputs      outputs
@@ -55,7 +58,7 @@ type Machine struct {
 // [Started].
 func New(settings Settings) *Machine {
 	return &Machine{
-		settings: settings, given: settings, power: power{battery: BatteryUnknown},
+		settings: settings, given: settings, way: settings.Way, power: power{battery: BatteryUnknown},
 		link: link{state: LinkOff}, updates: updates{Update: Update{Stage: UpdateIdle}},
 		health: health{raised: map[Fault]string{}, checked: map[Fault]bool{}},
 	}

@@ -114,7 +114,9 @@ const recordCapacity = 100 + 1
 type record struct {
 	Record
 	dirty bool
-	crash *CrashData // as last saved; never changed in place
+	// unsaved is true until the store says that it has the record.
+	unsaved bool
+	crash   *CrashData // as last saved; never changed in place
 	// missedNetwork marks an SMS that failed with the unit unregistered.
 	missedNetwork bool
 }
@@ -158,7 +160,7 @@ func (m *Machine) saveRecords() {
 	}
 	for _, r := range slices.Backward(m.records) {
 		if r.dirty {
-			r.dirty = false
+			r.dirty, r.unsaved = false, true
 			m.do(SaveRecord{Record: r.Record})
 		}
 	}

@@ -1,5 +1,7 @@
 package core
 
+import "slices"
+
 // restarts is a restart of the daemon that is waiting for its moment.
 type restarts struct {
 	requested bool
@@ -8,6 +10,10 @@ type restarts struct {
 	commanded bool
 }
 
+// yield has the operator's restart wait like any other: it was ordered with no
+// knowledge of the emergency that begins.
+func (r *restarts) yield() { *r = restarts{requested: r.requested || r.commanded} }
+
 // Busy reports whether a device that was opened anew now would cut something
 // short. A button that is down would read as stuck afterwards.
 func (m *Machine) Busy() bool {
@@ -15,9 +21,17 @@ func (m *Machine) Busy() bool {
 		!m.commands.callBy.IsZero() || m.commands.asked > 0 || m.sms.flight != nil
 }
 
+// holdsUnsaved reports whether the daemon's end now would lose an MSD that is
+// still to go, or the time for a call-back.
+func (m *Machine) holdsUnsaved() bool {
+	return slices.ContainsFunc(m.records, func(r *record) bool {
+		return r.unsaved && (r.Delivery == Pending || r == m.subject && m.awaitingCallback())
+	})
+}
+
 // atRest reports whether nothing is under way that the daemon's end would cut short.
 func (m *Machine) atRest() bool {
-	return !m.Busy() && !m.updates.downloading && !m.smsWaiting() && !m.linkLingers()
+	return !m.Busy() && !m.holdsUnsaved() && !m.updates.downloading && !m.smsWaiting() && !m.linkLingers()
 }
 
 func (m *Machine) watchRestart() {

@@ -113,7 +113,7 @@ func (m *Machine) resumeSession(lostTime bool) {
 // modemStarted matches what the modem holds against what core believes, after
 // the daemon or the modem has been away.
 func (m *Machine) modemStarted(found FoundCall) {
-	m.modemReady, m.registration = true, Unregistered
+	m.modemReady, m.modemWorked, m.registration = true, true, Unregistered
 	if found == EmergencyCallFound {
 		m.endTest("the modem holds an emergency call")
 	}

@@ -137,7 +137,11 @@ func (m *Machine) adoptSettings() {
 		return
 	}
 	wasConfigured := m.settings.Configured
-	if m.settings = m.given; m.tester.off.NoInband {
+	if !m.Busy() { // only then are the devices opened anew
+		m.way = m.given.Way
+	}
+	m.settings = m.given
+	if m.settings.Way = m.way; m.tester.off.NoInband {
 		m.settings.Way = NoWay
 	}
 	if m.settings.Configured && !wasConfigured {

@@ -67,8 +67,10 @@ type ConfigurationDone struct {
 	Result    egts.Result
 }
 
+// configurationOffered must not be a way round the authorisation code, for which a
+// file has no room.
 func (m *Machine) configurationOffered(e ConfigurationOffered) {
-	if !m.mayChangeParameters() || m.deafToCommands() != "" {
+	if !m.mayChangeParameters() || m.deafToCommands() != "" || m.settings.Operator.AuthCode != "" && !m.link.codeShown {
 		m.configurationDone(Configure{offer: e.ID}, egts.ResultProcessingDenied)
 		return
 	}

@@ -111,6 +111,7 @@ func (m *Machine) begin(t trigger) {
 	m.report(StepTriggered, t.String())
 	m.endTest("an emergency comes first")
 	m.abortDownload("an emergency comes first") // 7.8.11
+	m.restarts.yield()
 	if m.call != nil && m.session.Callback && !m.session.Found {
 		m.hangUp() // anyone may have rung; the emergency service has to be called
 	}
@@ -161,6 +162,11 @@ func (m *Machine) takeSubject(r *record) {
 }
 
 func (m *Machine) recordSaved(e RecordSaved) {
+	for _, r := range m.records {
+		if r.ID == e.ID {
+			r.unsaved = e.Failed
+		}
+	}
 	if m.subject == nil || e.ID != m.subject.ID || m.dialling.storedBy.IsZero() {
 		return
 	}

@@ -117,7 +117,7 @@ func (m *Machine) watchUpdate() {
 		m.saveState()
 		m.do(InstallImage{})
 	case u.Stage == UpdateInstalled && m.power.external() && m.mayInterrupt(u.urgent),
-		u.Stage == UpdateRejected && m.mayInterrupt(true):
+		u.Stage == UpdateRejected && (m.mayInterrupt(true) || m.cannotCall()):
 		m.report(StepUpdate, "the unit reboots")
 		m.do(Reboot{})
 	case u.Stage == UpdateOnTrial && m.reached(u.trialEnd):
@@ -130,6 +130,14 @@ func (m *Machine) watchUpdate() {
 		return
 	}
 	u.actedOn = u.Stage
+}
+
+// cannotCall reports software that has never got the modem to work. Waiting for
+// rest would then only put off the reboot that lets the unit call; the store
+// carries an emergency over it.
+func (m *Machine) cannotCall() bool {
+	_, faulty := m.health.raised[FaultModem]
+	return faulty && !m.modemWorked && !m.holdsUnsaved() && m.inputs.sosAt.IsZero()
 }
 
 // mayInterrupt reports whether the unit can be away for as long as a reboot

@@ -234,6 +234,30 @@ func TestRebootIsNotHeldUpByTheDisk(t *testing.T) {
 	})
 }
 
+func TestDamagedStateDoesNotSkipTheTrial(t *testing.T) {
+	for _, name := range []string{"state", "state.copy"} {
+		t.Run(name, func(t *testing.T) {
+			inBubble(t, func(r *rig) {
+				r.install()
+				for range slots.BootAttempts - 1 {
+					r.system.Damage(name)
+					r.reboot()
+					r.want(core.UpdateOnTrial, core.NoOutcome, "")
+				}
+				r.Do(core.JudgeImage{})
+				r.want(core.UpdateRejected, core.NoOutcome, "")
+				r.system.Damage(name)
+				r.reboot()
+				r.want(core.UpdateIdle, core.UpdateRolledBack, "failed the self-test")
+				r.wantRunning(slots.FirstVersion)
+				if files := r.system.Files(); len(files) != 1 {
+					r.t.Fatalf("%d files are left, want the state alone", len(files))
+				}
+			})
+		})
+	}
+}
+
 func TestDamagedStateIsNoUpdate(t *testing.T) {
 	inBubble(t, func(r *rig) {
 		r.stage("2.0")

@@ -3,6 +3,7 @@ package update_test
 import (
 	"bytes"
 	"context"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -67,8 +68,9 @@ func TestUpdateOnTheRealDevices(t *testing.T) {
 	r.awaitStage(core.UpdateOnTrial)
 	r.Do(core.JudgeImage{})
 	r.awaitStage(core.UpdateRejected)
-	marks, left := must(os.ReadFile(filepath.Join(dir, "marks"))), must(os.ReadDir(r.config.Dir))
-	if string(marks) != "mark-good\nmark-bad\n" || len(left) != 1 || !bytes.Equal(must(os.ReadFile(filepath.Join(dir, "slot-b"))), image) {
+	stateAndCopy := []string{"state", "state.copy"}
+	marks, left := must(os.ReadFile(filepath.Join(dir, "marks"))), must(fs.Glob(os.DirFS(r.config.Dir), "*"))
+	if string(marks) != "mark-good\nmark-bad\n" || !slices.Equal(left, stateAndCopy) || !bytes.Equal(must(os.ReadFile(filepath.Join(dir, "slot-b"))), image) {
 		t.Errorf("marks %q, files %v, or the slot is not the image", marks, left)
 	}
 }

@@ -29,8 +29,7 @@ func (a *Actor) resume(ctx context.Context) {
 		next, outcome, detail = state{Stage: core.UpdateIdle, OldSlot: next.OldSlot}, core.InstallFailed, "the staged image is gone"
 	}
 	a.state, a.resumed = next, true
-	a.unmarked = (next.Stage == core.UpdateIdle || next.Stage == core.UpdateStaged) &&
-		(stored.Stage != core.UpdateRejected || outcome == core.UpdateRolledBack)
+	a.unmarked = !next.unjudged() && (stored.Stage != core.UpdateRejected || outcome == core.UpdateRolledBack)
 	a.checkStaging()
 	a.showState(outcome, detail)
 }

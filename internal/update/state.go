@@ -18,6 +18,7 @@ import (
 // Both the old software and the new read it, so fields are only ever added.
 const (
 	stateFile, newStateFile = "state", "state.new"
+	copyFile                = "state.copy"
 	stateHeader             = "eravd-update 1 %08x"
 	maxStateSize            = 16 << 10
 )
@@ -36,6 +37,8 @@ type state struct {
 }
 
 var idle = state{Stage: core.UpdateIdle}
+
+var errDamaged = errors.New("the file is damaged")
 
 func headerFor(body []byte) []byte {
 	return fmt.Appendf(nil, stateHeader, crc32.Checksum(body, crc32.MakeTable(crc32.Castagnoli)))
@@ -68,12 +71,32 @@ func decodeState(file []byte) (state, error) {
 	return idle, fmt.Errorf("the stage %q is unknown, or lacks its slot", s.Stage)
 }
 
-// load takes a damaged file for no update; a disk that fails is an error.
+// unjudged reports whether new software may be in a slot with no verdict carried out.
+func (s state) unjudged() bool { return s.Stage != core.UpdateIdle && s.Stage != core.UpdateStaged }
+
+// load turns to the copy if it must. With none, a damaged file is no update; a
+// disk that fails is an error.
 func (a *Actor) load() (state, error) {
-	file, err := a.devices.Staging.Open(stateFile)
-	if errors.Is(err, fs.ErrNotExist) {
-		return idle, nil
-	} else if err != nil {
+	s, err := a.read(stateFile)
+	if err == nil {
+		return s, nil
+	}
+	if s, copyErr := a.read(copyFile); copyErr == nil {
+		a.log.Warn("the stage of the update is read from its copy", zap.Error(err))
+		return s, nil
+	}
+	switch {
+	case errors.Is(err, errDamaged):
+		a.log.Warn("the stage of the update is lost", zap.Error(err))
+	case !errors.Is(err, fs.ErrNotExist):
+		return idle, err
+	}
+	return idle, nil
+}
+
+func (a *Actor) read(name string) (state, error) {
+	file, err := a.devices.Staging.Open(name)
+	if err != nil {
 		return idle, err
 	}
 	defer file.Close()
@@ -83,7 +106,7 @@ func (a *Actor) load() (state, error) {
 	}
 	s, err := decodeState(data)
 	if err != nil {
-		a.log.Warn("the stage of the update is lost", zap.Error(err))
+		return idle, fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	return s, nil
 }
@@ -94,7 +117,19 @@ func (a *Actor) enter(s state) {
 	a.troubles.staging = a.save()
 }
 
+// save keeps a copy while losing the stage would let new software skip its trial.
+// Guessing at a trial is no way out: it could give up the only slot that boots.
 func (a *Actor) save() error {
+	if err := a.saveAs(stateFile); err != nil {
+		return err
+	}
+	if a.state.unjudged() {
+		return a.saveAs(copyFile)
+	}
+	return a.devices.Staging.Remove(copyFile)
+}
+
+func (a *Actor) saveAs(name string) error {
 	file, err := a.devices.Staging.Create(newStateFile)
 	if err != nil {
 		return err
@@ -103,7 +138,7 @@ func (a *Actor) save() error {
 	if err := errors.Join(err, file.Close()); err != nil {
 		return err
 	}
-	return a.devices.Staging.Rename(newStateFile, stateFile)
+	return a.devices.Staging.Rename(newStateFile, name)
 }
 
 // checkStaging stores the stage, and clears away the images that it does not need.
