@@ -21,9 +21,9 @@ func (m *Machine) Busy() bool {
 		!m.commands.callBy.IsZero() || m.commands.asked > 0 || m.sms.flight != nil
 }
 
-// holdsUnsaved reports whether the daemon's end now would lose an MSD that is
+// HoldsUnsaved reports whether the daemon's end now would lose an MSD that is
 // still to go, or the time for a call-back.
-func (m *Machine) holdsUnsaved() bool {
+func (m *Machine) HoldsUnsaved() bool {
 	return slices.ContainsFunc(m.records, func(r *record) bool {
 		return r.unsaved && (r.Delivery == Pending || r == m.subject && m.awaitingCallback())
 	})
@@ -31,7 +31,7 @@ func (m *Machine) holdsUnsaved() bool {
 
 // atRest reports whether nothing is under way that the daemon's end would cut short.
 func (m *Machine) atRest() bool {
-	return !m.Busy() && !m.holdsUnsaved() && !m.updates.downloading && !m.smsWaiting() && !m.linkLingers()
+	return !m.Busy() && !m.HoldsUnsaved() && !m.updates.downloading && !m.smsWaiting() && !m.linkLingers()
 }
 
 func (m *Machine) watchRestart() {

@@ -137,7 +137,7 @@ func (m *Machine) watchUpdate() {
 // carries an emergency over it.
 func (m *Machine) cannotCall() bool {
 	_, faulty := m.health.raised[FaultModem]
-	return faulty && !m.modemWorked && !m.holdsUnsaved() && m.inputs.sosAt.IsZero()
+	return faulty && !m.modemWorked && !m.HoldsUnsaved() && m.inputs.sosAt.IsZero()
 }
 
 // mayInterrupt reports whether the unit can be away for as long as a reboot

@@ -177,7 +177,7 @@ func (d *daemon) loop(ctx context.Context, startOver <-chan struct{}) {
 		}
 		if !d.machine.Busy() {
 			// A trigger that came with the last events has the call first.
-			if d.restarting || leaving {
+			if d.restarting || leaving && !d.machine.HoldsUnsaved() {
 				return
 			}
 			if d.stale {

@@ -287,7 +287,7 @@ func TestEveryParameterOverTheLink(t *testing.T) {
 	})
 }
 
-// R-7.3.4b, U-A10.4.7.2b, U-A10.4.7.2.9a, U-A10.4.7.2.9b.
+// R-7.3.4a, R-7.3.4b, R-7.3.4c, U-A10.4.7.2b, U-A10.4.7.2.9a, U-A10.4.7.2.9b.
 func TestFirstConfiguration(t *testing.T) {
 	orders := []string{"EGTS_GPRS_APN=era.test", "EGTS_SERVER_ADDRESS=" + platformAddress, "UNIT_ID=7"}
 	file := []byte(strings.Join(orders, "\r\n"))
@@ -335,7 +335,9 @@ func TestFirstConfiguration(t *testing.T) {
 			}
 			withPlatform(t, settings, opt, func(s servedUnit) {
 				s.start()
+				s.PressSOS()
 				s.wantSilence(time.Minute)
+				s.wantDials()
 				s.aux(200 * time.Millisecond)
 				s.await(time.Minute, "registration", s.Module.Registered)
 				if way.bySMS != nil {

@@ -2,14 +2,11 @@ package daemon_test
 
 import (
 	"bytes"
-	"context"
 	"slices"
 	"testing"
 	"time"
 
-	"github.com/eravd/eravd/internal/daemon"
 	"github.com/eravd/eravd/internal/lab/cellular"
-	"github.com/eravd/eravd/internal/lab/platform"
 	"github.com/eravd/eravd/internal/lab/psap"
 	"github.com/eravd/eravd/internal/lab/world"
 	"github.com/eravd/eravd/internal/pins"
@@ -215,71 +212,5 @@ func TestSetParameterGovernsTheNextCall(t *testing.T) {
 		s.Board.Press(s.t.Context(), pins.SOS, 13*time.Second)
 		s.awaitMSD(time.Minute, 2)
 		s.await(70*time.Second, "end of the call", func() bool { return !s.Board.Level(pins.RadioMute) })
-	})
-}
-
-const firstFile = "EGTS_GPRS_APN=era.test\r\nEGTS_SERVER_ADDRESS=platform.test:7001\r\nUNIT_ID=77\r\n"
-
-// firstConfiguration runs a passive unit up to its wait, has it configured, and
-// wants it to be on the platform under its number, and to call after a restart.
-func firstConfiguration(t *testing.T, server string, o platform.Options, configure func(*unit, *platform.Platform)) {
-	simulate(t, world.Options{Settings: world.Settings{"unit.configured": "false", "unit.id": "0", "operator.server": server}}, func(s *unit) {
-		o.Timeline, o.Units = s.Timeline, []uint32{77}
-		p := platform.New(o)
-		defer p.Close()
-		s.Change = func(d *daemon.Devices) { d.Link = p.Dial }
-		s.start()
-		s.PressSOS()
-		time.Sleep(20 * time.Second)
-		s.wantDials()
-
-		s.Board.Press(s.t.Context(), pins.Aux, 400*time.Millisecond)
-		time.Sleep(30 * time.Second)
-		configure(s, p)
-		ctx, cancel := context.WithTimeout(s.t.Context(), 2*time.Minute)
-		defer cancel()
-		_, err := p.Await(ctx)
-		s.must(err)
-		if time.Sleep(time.Minute); len(p.Violations()) > 0 || s.Module.APN() != "era.test" {
-			s.t.Errorf("the APN is %q, and the violations %v", s.Module.APN(), p.Violations())
-		}
-
-		s.Kill()
-		s.start()
-		s.callAndHangUp(1)
-	})
-}
-
-// R-7.3.3, R-7.3.4a, R-7.3.4b, R-7.3.4c.
-func TestFirstConfigurationEndsPassive(t *testing.T) {
-	t.Run("commands by SMS", func(t *testing.T) {
-		firstConfiguration(t, `""`, platform.Options{}, func(s *unit, _ *platform.Platform) {
-			s.wantOutcome(psap.SetParameter(0x0203, []byte("era.test")), egts.OutcomeOK)
-			s.wantOutcome(psap.SetParameter(0x0204, []byte("platform.test:7001")), egts.OutcomeOK)
-			s.wantOutcome(psap.SetParameter(0x0404, egts.IntData(77)), egts.OutcomeOK)
-		})
-	})
-	t.Run("U-A10.4.7.2.9a a file by SMS", func(t *testing.T) {
-		firstConfiguration(t, `""`, platform.Options{}, func(s *unit, p *platform.Platform) {
-			packet, number, err := s.PSAP.EncodeConfiguration(psap.Unit{}, []byte(firstFile))
-			s.must(err)
-			s.must(s.Module.DeliverSMS(psap.Number, packet))
-			time.Sleep(time.Minute)
-			if got := p.OtherRecords(); len(got) != 1 || got[0].Number != number || got[0].Status != egts.ResultOK {
-				s.t.Errorf("confirmed over the link: %+v", got)
-			}
-		})
-	})
-	t.Run("U-A10.4.7.2.9b a file by TCP", func(t *testing.T) {
-		push := func(ctx context.Context, session *platform.Session) {
-			if err := session.Push(ctx, platform.Configuration([]byte(firstFile))); err != nil {
-				t.Error(err)
-			}
-		}
-		firstConfiguration(t, `"platform.test:7001"`, platform.Options{FirstContact: push}, func(s *unit, p *platform.Platform) {
-			if sessions := p.Sessions(); len(sessions) != 1 || sessions[0].State() != platform.Authorised {
-				s.t.Errorf("%d connections; want the first to be authorised", len(sessions))
-			}
-		})
 	})
 }

@@ -281,3 +281,19 @@ func TestDiskThatComesLateIsStillRead(t *testing.T) {
 		s.wantStored(core.DeliveredInband)
 	})
 }
+
+func TestDiskThatComesLateAndReadOnlyLosesNoMSD(t *testing.T) {
+	simulate(t, world.Options{Settings: world.Settings{"inband.far_end": `"psap"`, "sms.retry_interval": `"1m"`}}, func(s *unit) {
+		s.Disk.SetFault(sim.DiskFault{Unmounted: true})
+		s.Module.FailSMS(true)
+		s.start()
+		s.crash()
+		s.await(time.Minute, "call", s.Module.InCall)
+		time.Sleep(20 * time.Second)
+		s.hangUp()
+		s.Disk.SetFault(sim.DiskFault{ReadOnly: true})
+		time.Sleep(3 * time.Minute)
+		s.Module.FailSMS(false)
+		s.awaitMSD(2*time.Minute, 1)
+	})
+}
