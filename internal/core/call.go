@@ -7,6 +7,7 @@ type call struct {
 	id        CallID
 	kind      CallKind
 	startedAt time.Time
+	endedAt   time.Time
 	// setupBy is zero once the far end rings: the network then limits the wait.
 	setupBy    time.Time
 	hadNetwork bool
@@ -63,6 +64,9 @@ func (m *Machine) ended(id CallID, cause EndCause) {
 		return
 	}
 	callback, found := s.Callback, s.Found
+	if cause == EndNormalBefore && m.lastCall != nil && !m.subject.Began.After(m.lastCall.endedAt) {
+		cause = EndNormal // else the operator hung up knowing nothing of this trigger
+	}
 	m.release()
 	switch {
 	case callback && !s.Owed:
@@ -127,6 +131,7 @@ func (m *Machine) release() {
 	if m.call.connected {
 		m.do(StopAudio{})
 	}
+	m.call.endedAt = m.now.Steady
 	m.lastCall, m.call, m.display.impossibleTill = m.call, nil, time.Time{}
 	m.leaveOlderToSMS()
 	m.session.disconnect()

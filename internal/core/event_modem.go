@@ -82,11 +82,14 @@ const (
 	EndNoNetwork
 	// EndUnsupported is a dial command that the modem does not know or allow.
 	EndUnsupported
+	// EndNormalBefore comes from a modem that is one call behind: the far end had hung
+	// up the call that this one redialled.
+	EndNormalBefore
 )
 
 // String returns the cause in lower case.
 func (c EndCause) String() string {
-	return [...]string{"other", "normal", "local", "no-network", "unsupported"}[c]
+	return [...]string{"other", "normal", "local", "no-network", "unsupported", "normal-before"}[c]
 }
 
 // CallEnded comes once for each [Dial], [Answer] and [AdoptCall], unless

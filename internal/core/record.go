@@ -30,6 +30,26 @@ type Record struct {
 	Session *Session `json:"session,omitzero"`
 }
 
+// Shifted returns the record as a steady clock that is ahead by d has it.
+func (r Record) Shifted(d time.Duration) Record {
+	times := []*time.Time{&r.Began, &r.SendAt}
+	if r.Session != nil {
+		s := new(*r.Session)
+		r.Session, times = s, append(times, &s.DialUntil, &s.ConnectedAt, &s.AnswerUntil, &s.RegisteredUntil)
+	}
+	shift(d, times...)
+	return r
+}
+
+// shift moves those of the times that are set.
+func shift(d time.Duration, times ...*time.Time) {
+	for _, t := range times {
+		if !t.IsZero() {
+			*t = t.Add(d)
+		}
+	}
+}
+
 // Delivery is what has become of an MSD. The pending ones are the outbox, and
 // the rest the log (GOST R 54620 8.10.16, 6.11.7).
 type Delivery string

@@ -69,14 +69,9 @@ func (m *Machine) catchUp() {
 		if !known || !message.PositionTrusted || missed < tolerance || r == m.subject && m.inEmergency() {
 			continue
 		}
-		times := []*time.Time{&r.Began, &r.SendAt}
-		if r == m.subject {
-			times = append(times, &m.session.AnswerUntil, &m.session.RegisteredUntil)
-		}
-		for _, t := range times {
-			if !t.IsZero() {
-				*t, r.dirty = t.Add(-missed), true
-			}
+		shift(-missed, &r.Began, &r.SendAt)
+		if r.dirty = true; r == m.subject {
+			shift(-missed, &m.session.AnswerUntil, &m.session.RegisteredUntil)
 		}
 	}
 }
@@ -144,6 +139,10 @@ func (m *Machine) modemStarted(found FoundCall) {
 func (m *Machine) adopt() {
 	if m.call == nil {
 		m.newCall()
+		if m.settings.Way == ModuleModem {
+			// The module may be sending what an earlier daemon gave it for another record.
+			m.call.transfer.offer.doubtUntil = m.after(m.settings.Timers.TransferLimit)
+		}
 	}
 	m.do(AdoptCall{Call: m.call.id, MSD: m.offerToModule()})
 }

@@ -82,7 +82,7 @@ type daemon struct {
 // Run is the unit until ctx ends, or it is to be started again. It leaves a call
 // up, for the next daemon.
 func Run(ctx context.Context, o Options) (again bool) {
-	if o.Stored.Err != nil {
+	for o.Stored.Err != nil {
 		// The unit works from memory until the disk answers, and then, at the first
 		// moment with no call, starts over with what the disk holds.
 		disk := o.Devices(o.Config).Disk

@@ -32,6 +32,7 @@ const (
 // A call is the one that core knows by its id.
 type call struct {
 	id       core.CallID
+	order    core.Dial // of a call that this daemon dials
 	outgoing bool
 	adopted  bool
 	test     bool
@@ -42,6 +43,7 @@ type call struct {
 	index    int // in the module's list; noIndex until it is seen there
 
 	radioTried bool
+	cleared    bool // other calls have been hung up for it
 	obstructed bool // by another call, which would not end
 	// unregistered says that the dial had first to find the network.
 	unregistered bool

@@ -62,7 +62,8 @@ func (s *session) endCause(c *call) core.EndCause {
 	// If the module is one call behind, "normal" is this emergency's only in a
 	// redial. So doubt costs the PSAP one more call, and never a series.
 	s.causes.lags = s.causes.lags || cause == dialect.PacketCause
-	if s.causes.lags && c.outgoing && !c.test && !s.causes.redialled {
+	behind := s.causes.lags && c.outgoing && !c.test
+	if behind && !s.causes.redialled {
 		return core.EndOther
 	}
 	// Some modules repeat an old cause, or say "normal" throughout. If the text
@@ -72,6 +73,9 @@ func (s *session) endCause(c *call) core.EndCause {
 	stale := c.evidence.after == c.evidence.during || c.evidence.during == ""
 	if cause != dialect.NormalClearing || stale && s.net.lostAt.After(c.since.Add(-causePatience)) && !s.net.status.Registered() {
 		return core.EndOther
+	}
+	if behind {
+		return core.EndNormalBefore
 	}
 	return core.EndNormal
 }

@@ -47,37 +47,39 @@ func (s *session) giveWay() {
 }
 
 func (s *session) beginCall(a core.Dial) {
-	c := &call{id: a.Call, outgoing: true, test: a.Kind == core.TestCall, index: noIndex, since: s.now}
+	c := &call{id: a.Call, order: a, outgoing: true, test: a.Kind == core.TestCall, index: noIndex, since: s.now}
 	c.eCall = (a.Kind == core.ManualECall || a.Kind == core.AutomaticECall) && s.dialect.SetsCategory()
 	s.call, s.holdUntil = c, time.Time{}
 	s.net.cycles = 0
 	s.log.Info("dialling", zap.Stringer("kind", a.Kind))
 	if s.list.occupied() {
-		s.clearOthers(c, a)
+		s.clearOthers(c)
 	} else {
-		s.prepareDial(c, a)
+		s.prepareDial(c)
 	}
 }
 
 // clearOthers hangs up until the list is empty, or for as long as a dial can wait.
-func (s *session) clearOthers(c *call, a core.Dial) {
+func (s *session) clearOthers(c *call) {
+	c.cleared = true
 	list := s.listCalls()
 	listed := list.done
 	list.done = func(r at.Result) {
 		listed(r)
 		if r.OK() && s.list.occupied() && s.now.Sub(c.since) < clearPatience {
 			c.work.notBefore = s.now.Add(clearPause)
-			s.clearOthers(c, a)
+			s.clearOthers(c)
 		} else {
 			c.obstructed = r.OK() && slices.ContainsFunc(s.list.others, func(o dialect.Call) bool { return o.Outgoing || o.State.Connected() })
-			s.prepareDial(c, a)
+			s.prepareDial(c)
 		}
 	}
 	c.work.add(expand(s.dialect.HangUp, s.values, localTimeout)...)
 	c.work.add(list)
 }
 
-func (s *session) prepareDial(c *call, a core.Dial) {
+func (s *session) prepareDial(c *call) {
+	a := c.order
 	s.enter(c, preparing)
 	if s.now.Sub(s.heardAt) > freshNews {
 		// A dial that a hung or booting module swallows looks like one that rings,
@@ -159,11 +161,31 @@ func (s *session) onPlaced(c *call, r at.Result) {
 	case r.OK():
 	case refusal(r) && c.obstructed && !c.test:
 		s.failForDial(callStuck) // every later dial would be refused too
+	case refusal(r) && c.outgoing && !c.test && !c.cleared:
+		s.lookForObstacle(c)
 	case refusal(r) || !c.outgoing && r.Final != at.NoResult:
 		s.callOver(c)
 	default:
 		s.hearEnd(c)
 	}
+}
+
+// lookForObstacle dials again at once if a call came in just before the dial.
+func (s *session) lookForObstacle(c *call) {
+	s.enter(c, clearing)
+	list := s.listCalls()
+	listed := list.done
+	list.done = func(r at.Result) {
+		switch listed(r); {
+		case s.call != c:
+		case r.OK() && s.list.occupied():
+			c.placed = at.Result{}
+			s.clearOthers(c)
+		default:
+			s.callOver(c)
+		}
+	}
+	c.work.add(list)
 }
 
 // refusal reports whether a dial was not even tried.

@@ -167,8 +167,8 @@ func TestM14DropAfterAClearedCallIsADrop(t *testing.T) {
 			cause cellular.Cause
 			want  core.EndCause
 		}{
-			{cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormal}, // one emergency
-			{cellular.TemporaryFailure, core.EndOther}, {cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormal},
+			{cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormalBefore}, // one emergency
+			{cellular.TemporaryFailure, core.EndOther}, {cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormalBefore},
 		} {
 			id := core.CallID(i + 1)
 			r.connect(id)

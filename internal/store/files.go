@@ -8,8 +8,11 @@ import (
 )
 
 func write[T any](a *Actor, name string, content T) error {
-	now, boot := a.clock()
-	file, err := encode(envelope[T]{Written: stamp{now.Steady, now.Wall.UTC(), boot}, Content: content})
+	var written stamp // a time on another clock than the store's would mislead the next daemon
+	if now, boot := a.clock(); a.aligned {
+		written = stamp{now.Steady.Add(a.clockOffset), now.Wall.UTC(), boot}
+	}
+	file, err := encode(envelope[T]{Written: written, Content: content})
 	if err != nil {
 		return err
 	}
@@ -17,40 +20,43 @@ func write[T any](a *Actor, name string, content T) error {
 }
 
 func (a *Actor) saveRecord(r core.Record) error {
-	if err := a.findOffset(); err != nil {
+	if err := a.align(); err != nil {
 		return err
 	}
-	r.ID += a.offset
-	return write(a, recordName(r.ID), r)
+	r.ID += a.idOffset
+	return write(a, recordName(r.ID), r.Shifted(a.clockOffset))
 }
 
 func (a *Actor) saveCrashData(data core.CrashData) error {
-	if err := a.findOffset(); err != nil {
+	if err := a.align(); err != nil {
 		return err
 	}
-	data.Record += a.offset
+	data.Record += a.idOffset
 	return write(a, crashName(data.Record), data)
 }
 
 func (a *Actor) erase(name func(core.RecordID) string, id core.RecordID) error {
-	if err := a.findOffset(); err != nil {
+	if err := a.align(); err != nil {
 		return err
 	}
-	return a.disk.Erase(name(id + a.offset))
+	return a.disk.Erase(name(id + a.idOffset))
 }
 
-func (a *Actor) findOffset() error {
-	if a.offsetKnown {
+// align finds the offsets of a store that could not be read at the start.
+func (a *Actor) align() error {
+	if a.aligned {
 		return nil
 	}
-	names, err := a.disk.List()
-	for _, name := range names {
-		if id, isRecord := recordID(name); isRecord {
-			a.offset = max(a.offset, id)
-		}
+	c := load(a.disk)
+	if c.Err != nil {
+		return c.Err
 	}
-	a.offsetKnown = err == nil
-	return err
+	a.aligned, a.idOffset = true, c.highestID
+	if now, boot := a.clock(); !c.latest.Steady.IsZero() {
+		steady, _ := c.Resume(now.Wall, boot)
+		a.clockOffset = steady.Sub(now.Steady)
+	}
+	return nil
 }
 
 func (a *Actor) eraseDamaged() error {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/eravd/eravd/internal/core"
@@ -57,6 +56,17 @@ type Contents struct {
 	Err error
 
 	latest stamp
+	// highestID counts damaged records too.
+	highestID core.RecordID
+	// chores are left to the actor: a disk that hangs on every change can still be read.
+	chores []chore
+}
+
+// A chore renames a file or, with no new name, erases it.
+type chore struct{ name, newName string }
+
+func (c *Contents) setAside(name string) {
+	c.chores = append(c.chores, chore{name, name + damagedSuffix})
 }
 
 // Resume returns the time on the steady clock, which goes on from the last
@@ -66,12 +76,10 @@ func (c Contents) Resume(wall time.Time, boot Boot) (steady time.Time, lost bool
 }
 
 // Load reads the whole store, and gives up on a disk that has not answered
-// within limit. Damage costs one file and no more.
+// within limit. It changes nothing. Damage costs one file and no more.
 func Load(disk Disk, limit time.Duration) Contents {
 	done := make(chan Contents, 1)
-	loan := &revocable{Disk: disk}
-	defer loan.revoked.Store(true)
-	go func() { done <- load(loan) }()
+	go func() { done <- load(disk) }()
 	timer := time.NewTimer(limit)
 	defer timer.Stop()
 	select {
@@ -82,38 +90,8 @@ func Load(disk Disk, limit time.Duration) Contents {
 	}
 }
 
-// revocable keeps a load that was given up, and wakes later, from tidying away
-// what the actor is writing by then.
-type revocable struct {
-	Disk
-	revoked atomic.Bool
-}
-
-var errRevoked = errors.New("the load was given up")
-
-func (d *revocable) Rename(from, to string) error {
-	if d.revoked.Load() {
-		return errRevoked
-	}
-	return d.Disk.Rename(from, to)
-}
-
-func (d *revocable) Erase(name string) error {
-	if d.revoked.Load() {
-		return errRevoked
-	}
-	return d.Disk.Erase(name)
-}
-
-// Readable reports whether the disk lists its files and answers for each. It
-// changes nothing, and may take any time.
-func Readable(disk Disk) bool {
-	names, err := disk.List()
-	for _, name := range names {
-		_, _ = disk.Read(name) // a file that fails is for Load to set aside
-	}
-	return err == nil
-}
+// Readable reports whether [Load] would find the store. It may take any time.
+func Readable(disk Disk) bool { return load(disk).Err == nil }
 
 func load(disk Disk) Contents {
 	names, err := disk.List()
@@ -124,28 +102,30 @@ func load(disk Disk) Contents {
 	var c Contents
 	var damaged []string
 	for _, name := range names {
+		if id, isRecord := recordID(name); isRecord {
+			c.highestID = max(c.highestID, id)
+		}
 		if strings.HasSuffix(name, damagedSuffix) {
 			damaged = append(damaged, name)
 		} else if err := c.read(disk, name); err != nil {
-			// On a read-only disk the file stays, and is reported at each start.
-			_ = disk.Rename(name, name+damagedSuffix)
+			c.setAside(name)
 			c.Damaged = append(c.Damaged, fmt.Sprintf("%s: %v", name, err))
 		}
 	}
-	c.dropOrphans(disk)
+	c.dropOrphans()
 	for _, name := range damaged[:max(0, len(damaged)-maxDamaged)] {
-		_ = disk.Erase(name) // tried again at the next start
+		c.chores = append(c.chores, chore{name: name})
 	}
 	return c
 }
 
 // dropOrphans sets aside crash data whose record is gone, which core would never
 // erase.
-func (c *Contents) dropOrphans(disk Disk) {
+func (c *Contents) dropOrphans() {
 	c.CrashData = slices.DeleteFunc(c.CrashData, func(data core.CrashData) bool {
 		owned := slices.ContainsFunc(c.Records, func(r core.Record) bool { return r.ID == data.Record && r.HasCrashData })
-		if name := crashName(data.Record); !owned {
-			_ = disk.Rename(name, name+damagedSuffix) // tried again at the next start
+		if !owned {
+			c.setAside(crashName(data.Record))
 		}
 		return !owned
 	})
@@ -182,9 +162,9 @@ func (c *Contents) read(disk Disk, name string) error {
 func (c *Contents) readPartial(disk Disk, name string) error {
 	final := strings.TrimSuffix(name, partialSuffix)
 	if id, isRecord := recordID(name); isRecord && c.readRecord(disk, name, id) == nil {
-		_ = disk.Rename(name, final) // if that fails, it is read again next time
+		c.chores = append(c.chores, chore{name, final})
 	} else if isRecord || strings.HasPrefix(name, crashPrefix) || slices.Contains([]string{configName, parametersName, stateName}, final) {
-		_ = disk.Erase(name)
+		c.chores = append(c.chores, chore{name: name})
 	}
 	return nil
 }

@@ -29,10 +29,13 @@ type Actor struct {
 	clock Clock
 	emit  core.Emit
 
-	// offset keeps new records clear of old ones that core was never given. It
-	// is known once the directory has been listed.
-	offset      core.RecordID
-	offsetKnown bool
+	// A core that was never given the store's contents has numbers and a steady clock
+	// of its own. The offsets carry its records over to the store's.
+	aligned     bool
+	idOffset    core.RecordID
+	clockOffset time.Duration
+
+	chores []chore
 
 	mu   sync.Mutex
 	jobs []*job // at most one for each file
@@ -48,7 +51,7 @@ type job struct {
 
 // New returns the actor of a disk from which [Load] gave the contents.
 func New(disk Disk, loaded Contents, clock Clock, emit core.Emit) *Actor {
-	return &Actor{disk: disk, clock: clock, emit: emit, offsetKnown: loaded.Err == nil, wake: make(chan struct{}, 1)}
+	return &Actor{disk: disk, clock: clock, emit: emit, aligned: loaded.Err == nil, chores: loaded.chores, wake: make(chan struct{}, 1)}
 }
 
 // Do queues an action.
@@ -127,6 +130,7 @@ func (a *Actor) Run(ctx context.Context) error {
 
 // drain tries every job once, so that one bad file holds back no other.
 func (a *Actor) drain() error {
+	a.tidy()
 	var failed []*job
 	var firstErr error
 	for {
@@ -142,10 +146,29 @@ func (a *Actor) drain() error {
 	}
 }
 
-func (a *Actor) runJob(j *job) error {
-	stuck := time.AfterFunc(stuckAfter, func() {
+// tidy comes before the first write and never again, for a late chore would undo a
+// write. One that fails, as on a read-only disk, is found again at the next start.
+func (a *Actor) tidy() {
+	for _, c := range a.chores {
+		stuck := a.watchForHang()
+		if c.newName == "" {
+			_ = a.disk.Erase(c.name)
+		} else {
+			_ = a.disk.Rename(c.name, c.newName)
+		}
+		stuck.Stop()
+	}
+	a.chores = nil
+}
+
+func (a *Actor) watchForHang() *time.Timer {
+	return time.AfterFunc(stuckAfter, func() {
 		a.emit(core.FaultChanged{Fault: core.FaultStore, Active: true, Detail: "the disk does not answer"})
 	})
+}
+
+func (a *Actor) runJob(j *job) error {
+	stuck := a.watchForHang()
 	err := j.run()
 	stuck.Stop()
 	if j.record != 0 {

@@ -67,6 +67,13 @@ func filled(t *testing.T, ids ...core.RecordID) Directory {
 	return dir
 }
 
+// loadAndTidy does what a start does.
+func loadAndTidy(dir Directory) Contents {
+	c := Load(dir, time.Minute)
+	must(flush(dir, c, func(*Actor) {}))
+	return c
+}
+
 func loadedIDs(c Contents) (ids []core.RecordID) {
 	for _, r := range c.Records {
 		ids = append(ids, r.ID)
@@ -91,7 +98,7 @@ func TestVersion1OpensWhole(t *testing.T) {
 	want := Contents{
 		Records: []core.Record{fullRecord(7)}, Config: "[unit]\n# да\n", Parameters: Parameters{"sms.number": `"+70000000001"`},
 		State: fullState, CrashData: []core.CrashData{fullCrashData},
-		latest: stamp{noon, noon.Add(time.Minute), Boot{ID: "first", Uptime: time.Hour}},
+		latest: stamp{noon, noon.Add(time.Minute), Boot{ID: "first", Uptime: time.Hour}}, highestID: 7,
 	}
 	if !reflect.DeepEqual(got, want) {
 		t.Fatalf("loaded %+v\nwant %+v", got, want)
@@ -153,7 +160,7 @@ func TestDamageCostsOneRecord(t *testing.T) {
 	if err := os.WriteFile(dir.path(recordName(2)), whole[:50], 0o600); err != nil {
 		t.Fatal(err)
 	}
-	c := Load(dir, time.Minute)
+	c := loadAndTidy(dir)
 	if !slices.Equal(loadedIDs(c), []core.RecordID{1, 3}) || !slices.Equal(c.Damaged, []string{"msd-0000000002: wrong checksum"}) {
 		t.Errorf("records %v, damaged %q", loadedIDs(c), c.Damaged)
 	}
@@ -177,7 +184,7 @@ func TestCrashDataGoesWithItsRecord(t *testing.T) {
 		}
 	}))
 	must(flush(dir, Contents{}, func(a *Actor) { a.Do(core.EraseCrashData{Record: 6}) }))
-	c := Load(dir, time.Minute)
+	c := loadAndTidy(dir)
 	if names := must(dir.List()); len(c.CrashData) != 1 || !slices.Equal(names[:2], []string{crashName(5) + damagedSuffix, crashName(7)}) {
 		t.Errorf("loaded %+v from %q", c.CrashData, names)
 	}
@@ -200,7 +207,7 @@ func TestWriteCutOffBeforeItsRename(t *testing.T) {
 		os.WriteFile(dir.path(recordName(1)+partialSuffix), []byte("eravd-st"), 0o600)); err != nil {
 		t.Fatal(err)
 	}
-	c := Load(dir, time.Minute)
+	c := loadAndTidy(dir)
 	if !slices.Equal(loadedIDs(c), []core.RecordID{1, 2}) || len(c.Damaged) != 0 {
 		t.Errorf("records %v, damaged %q", loadedIDs(c), c.Damaged)
 	}
@@ -293,17 +300,13 @@ func TestStuckDiskIsAFaultAndCostsNoOldRecord(t *testing.T) {
 	}
 }
 
-func TestLoadThatWasGivenUpChangesNothing(t *testing.T) {
+func TestLoadChangesNothing(t *testing.T) {
 	dir := filled(t, 1)
 	partial := recordName(1) + partialSuffix
 	if err := errors.Join(dir.Rename(recordName(1), partial), dir.Write(recordName(2)+partialSuffix, []byte("half"))); err != nil {
 		t.Fatal(err)
 	}
-	synctest.Test(t, func(*testing.T) {
-		disk := &troubledDisk{Disk: dir, release: make(chan struct{})}
-		Load(disk, time.Second)
-		close(disk.release)
-	})
+	Load(dir, time.Minute)
 	if names := must(dir.List()); !slices.Equal(names, []string{partial, recordName(2) + partialSuffix}) {
 		t.Errorf("files: %q", names)
 	}

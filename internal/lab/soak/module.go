@@ -18,6 +18,7 @@ const (
 	moduleRecovery = 8 * time.Second  // to notice, synchronise and set up
 	radioTimeout   = 15 * time.Second // of +CFUN=1
 	setupLimit     = time.Minute      // of a dial that neither rings nor fails
+	ringLimit      = 90 * time.Second // of one that rings
 	submitPatience = 45 * time.Second // of a message in a call with no sound
 	portPatience   = 8 * time.Second  // before a call gives a held port up
 	startPatience  = 45 * time.Second // before a new daemon resets a silent module
@@ -94,7 +95,11 @@ func (f *facts) moduleOutages() spans {
 			case c.verb == radioVerb && away.meets(span{c.at, c.at.Add(f.radioTime())}):
 				outages = append(outages, span{c.at, c.at.Add(radioTimeout + moduleRecovery)})
 			case c.verb == dialVerb && f.pendingDial(c.at).holds(away.from) && f.goesQuietly(away):
-				outages = append(outages, span{c.at, c.at.Add(setupLimit + moduleRecovery)})
+				limit := setupLimit
+				if away.from.Sub(c.at) >= d.Setup {
+					limit = ringLimit
+				}
+				outages = append(outages, span{c.at, c.at.Add(limit + moduleRecovery)})
 			case c.verb == submitVerb && !f.unit.secondPort && away.meets(f.submission(c.at)) && f.mayBeMute(c.at):
 				outages = append(outages, span{c.at, c.at.Add(submitPatience + moduleRecovery)})
 			}

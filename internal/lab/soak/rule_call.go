@@ -34,7 +34,7 @@ func (q *inquiry) checkCall() {
 func (q *inquiry) firstDialWait(t *trigger) time.Duration {
 	u := q.unit
 	registers := u.module.SIM == cellular.NormalSIM && u.silence == "radio-off" && !u.has(cellular.M1, cellular.M11) &&
-		!q.during(noCoverage, foreignCell).meet(t.widened(0, searchWait))
+		!q.during(noCoverage, foreignCell).meet(span{t.from, q.hindered.deadline(t.to, searchWait)})
 	if registers {
 		return max(storeWait, u.module.Delays.Search) + dialogue
 	}
@@ -138,7 +138,7 @@ func (q *inquiry) checkChance(budget span, share time.Duration) {
 	}
 	d := q.unit.module.Delays
 	needed := 2*(share+searchWait) + d.Boot + d.GiveUp + moduleRecovery + 2*q.slowness()
-	obstacles := slices.Concat(q.during(daemonAway, diskAway, moduleAway, noCoverage, psapAway), q.incoming())
+	obstacles := slices.Concat(q.during(daemonAway, diskAway, moduleAway, noCoverage, psapAway), q.incoming(), q.outOfReach(q.held))
 	for _, c := range q.emergencies {
 		if c.EndedBy == cellular.ByNetwork || c.Connected() {
 			obstacles = append(obstacles, span{c.At, c.EndedAt})

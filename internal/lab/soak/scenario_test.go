@@ -39,6 +39,8 @@ func wantNoViolation(t *testing.T, plan schedule) {
 	}
 }
 
+func byModule(u *unit) { u.way, u.module.Dialect = core.ModuleModem, cellular.Telit }
+
 // Each of these is a fault that the soak found, cut down to what matters.
 func TestFoundFaults(t *testing.T) {
 	for _, tt := range []struct {
@@ -56,6 +58,30 @@ func TestFoundFaults(t *testing.T) {
 				u.way, u.operator.HangUpAfter, u.module.Quirks = core.NoWay, 8*sec, []cellular.Quirk{cellular.M5}
 			},
 			act{sos(20 * sec), at(26*sec, "the module resets", 0)},
+		},
+		{
+			"a call comes in between the last look and the dial", byModule,
+			act{sos(20 * sec), sos(50 * sec), at(50*sec+250*ms, "a stranger rings", 5*sec)},
+		},
+		{
+			"a damaged file cannot be set aside on a stuck disk", func(*unit) {},
+			act{at(19*sec, "the PSAP is busy", 10*sec), sos(20 * sec), at(22*sec, "the disk is stuck", 30*sec), at(23*sec+ms, "a file is damaged", 0)},
+		},
+		{
+			"the module's acknowledgement is of an MSD that the daemon before had loaded", byModule,
+			act{sos(20 * sec), at(21*sec+500*ms, "the crash line rises", 100*ms), at(21*sec+600*ms, "the daemon is killed", 2*sec)},
+		},
+		{
+			"the clock jumps, and the disk comes late", func(u *unit) { u.profile = core.PanEuropean },
+			act{
+				at(19*sec, "the PSAP is busy", 30*sec), sos(20 * sec), at(21*sec+ms, "the clock jumps", 0),
+				at(22*sec, "the disk is away", 20*sec), at(23*sec, "the daemon is killed", sec),
+			},
+		},
+		{
+			"a module that is one call behind hides the drop after a crash",
+			func(u *unit) { u.module.Quirks = []cellular.Quirk{cellular.M14} },
+			act{sos(20 * sec), at(38*sec, "the crash line rises", 100*ms), at(38*sec+200*ms, "the network drops", 0)},
 		},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
