@@ -50,7 +50,7 @@ func (q *inquiry) followCalls(t *trigger) {
 	hindered, cause, wait := q.hindered, t.to, q.firstDialWait(t)
 	// A crash as a call ends is a crash in that call.
 	calls := slices.DeleteFunc(slices.Clone(q.emergencies), func(c cellular.Call) bool {
-		return c.EndedAt.Before(t.from.Add(-time.Second - q.lag(t.widened(time.Second, 0))))
+		return c.EndedAt.Add(time.Second + q.lag(span{c.EndedAt, c.EndedAt.Add(time.Second)})).Before(t.from)
 	})
 	for ; ; calls = calls[1:] {
 		due := hindered.deadline(cause, wait+q.lag(span{cause, hindered.deadline(cause, wait)}))

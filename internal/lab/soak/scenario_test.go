@@ -68,7 +68,8 @@ func TestFoundFaults(t *testing.T) {
 			act{at(19*sec, "the PSAP is busy", 10*sec), sos(20 * sec), at(22*sec, "the disk is stuck", 30*sec), at(23*sec+ms, "a file is damaged", 0)},
 		},
 		{
-			"the module's acknowledgement is of an MSD that the daemon before had loaded", byModule,
+			"the module's acknowledgement is of an MSD that the daemon before had loaded",
+			func(u *unit) { byModule(u); u.profile = core.PanEuropean },
 			act{sos(20 * sec), at(21*sec+500*ms, "the crash line rises", 100*ms), at(21*sec+600*ms, "the daemon is killed", 2*sec)},
 		},
 		{
