@@ -26,7 +26,7 @@ func internalMemory(b *bench) {
 	b.step("6.13.12", "Set the interval between tries of a stored MSD.")
 	b.setTime(transmitInterval, time.Minute)
 	b.step("6.13.13", "Simulate an automatic call three times, 1 min apart, while driving.")
-	b.drive(testCourse, testSpeed)
+	b.drive(testSpeed)
 	var incidents []incident
 	for range 3 {
 		b.wait(time.Minute)

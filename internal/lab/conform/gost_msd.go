@@ -84,7 +84,7 @@ func manualInband(b *bench) {
 // setOut is the first four steps of each test of the position.
 func setOut(b *bench, clause string) {
 	b.step(clause+".1-2", "Connect the unit to the bench, with power and ignition, and drive.")
-	b.drive(testCourse, testSpeed)
+	b.drive(testSpeed)
 	b.powerOn()
 	b.wait(runUp)
 	b.step(clause+".3", numberAction)

@@ -54,7 +54,7 @@ func smsTimeLimit(b *bench) {
 
 func estimatedPosition(b *bench) {
 	b.step("4.2.1-2", "Connect the unit to the bench, drive, and read the emergency number.")
-	b.drive(testCourse, testSpeed)
+	b.drive(testSpeed)
 	b.ready()
 	b.requireNumbers()
 	b.step("4.2.3", "Have the receiver go on by dead reckoning for 10 s. "+crashAction)

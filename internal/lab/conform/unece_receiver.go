@@ -55,7 +55,7 @@ func navigateBy(b *bench, clause, systems string) {
 		b.Sky.Steer(testCourse, speed)
 		b.wait(time.Second / 10)
 	}
-	b.drive(testCourse, top)
+	b.drive(top)
 	b.step(clause, readOutAction)
 	b.readOut()
 }
@@ -90,7 +90,7 @@ func raim(b *bench) {
 
 func datums(b *bench) {
 	b.step("3.6", "Connect the unit to the bench, and drive.")
-	b.drive(testCourse, testSpeed)
+	b.drive(testSpeed)
 	b.ready()
 	for _, datum := range []string{"pz-90.11", "wgs-84"} {
 		b.step("3.6", "Choose the datum "+datum+". "+readOutAction)
@@ -105,7 +105,7 @@ func datums(b *bench) {
 
 func updateInterval(b *bench) {
 	b.step("3.9", "Drive for 2 min, and simulate an automatic call, for which the unit records its track.")
-	b.drive(testCourse, testSpeed)
+	b.drive(testSpeed)
 	b.ready()
 	b.wait(2 * time.Minute)
 	b.readOut()
@@ -125,7 +125,7 @@ func updateInterval(b *bench) {
 
 func coldStart(b *bench) {
 	b.step("3.11", "Drive, then erase the ephemerides and the almanacs.")
-	b.drive(testCourse, testSpeed)
+	b.drive(testSpeed)
 	b.ready()
 	b.wait(runUp)
 	b.erasePosition()
@@ -140,7 +140,7 @@ func withFastReceiverPort(o *world.Options) { o.Settings["gnss.baud"] = "115200"
 
 func dataRate(b *bench) {
 	b.step("3.13", "Connect the unit to the bench, and drive.")
-	b.drive(testCourse, testSpeed)
+	b.drive(testSpeed)
 	b.ready()
 	for _, rate := range []int{10, 5, 2, 1} {
 		b.step("3.13", fmt.Sprintf("Set %d fixes a second. %s", rate, readOutAction))

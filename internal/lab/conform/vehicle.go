@@ -36,9 +36,9 @@ func (b *bench) prepareVehicle() {
 	b.Board.Set(pins.Ignition, false)
 }
 
-func (b *bench) drive(course core.Degrees, speed core.MetresPerSecond) {
-	b.did("drives on a course of %.0f° at %.0f m/s", course, speed)
-	b.Sky.Steer(course, speed)
+func (b *bench) drive(speed core.MetresPerSecond) {
+	b.did("drives on a course of %.0f° at %.0f m/s", testCourse, speed)
+	b.Sky.Steer(testCourse, speed)
 }
 
 func (b *bench) setIgnition(on bool) {

@@ -67,7 +67,7 @@ func (s *Sim) devices(p *process, c config.Config) daemon.Devices {
 	return d
 }
 
-// Wire, called from [Sim.Change], returns the opener of a device of the caller's
+// Wire is for [Sim.Change]. It returns the opener of a device of the caller's
 // own. Each opening runs serve, whose context ends and whose stream is closed
 // when that daemon dies.
 func (s *Sim) Wire(serve func(context.Context, io.ReadWriteCloser)) stream.Opener {

@@ -129,7 +129,8 @@ func (s *scene) damageFile() {
 }
 
 func (s *scene) jumpClock() {
-	by := oneOf[time.Duration](s.dice, -1, 1) * s.spread(time.Second, 10*365*24*time.Hour)
+	sign := oneOf(s.dice, -1, 1)
+	by := time.Duration(sign) * s.spread(time.Second, 10*365*24*time.Hour)
 	s.tell("by %v", by.Round(time.Second))
 	s.endure(clockJump, func() { s.Clock.Jump(by) })
 	s.noteClock()

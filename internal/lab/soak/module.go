@@ -119,7 +119,8 @@ func (f *facts) radioTime() time.Duration {
 func (f *facts) goesQuietly(away span) bool {
 	dialect := f.unit.module.Dialect
 	saysReady := dialect == cellular.Quectel || dialect == cellular.SIMCom
-	return !f.seen(timeline.Unplugged).meet(away) && !(saysReady && f.seen(timeline.Reset).meet(span{away.from, away.from}))
+	announced := saysReady && f.seen(timeline.Reset).meet(span{away.from, away.from})
+	return !announced && !f.seen(timeline.Unplugged).meet(away)
 }
 
 // pendingDial returns the time from the unit's last look at the module to the

@@ -53,8 +53,8 @@ func TestEachRuleCanFail(t *testing.T) {
 	call, smsOnly := act{sos(20 * sec)}, func(u *unit) { u.way = core.NoWay }
 	killedInCall := act{sos(20 * sec), at(21*sec, "the power is cut", 2*sec)}
 	var roughRoad act
-	for i := range time.Duration(10) {
-		roughRoad = append(roughRoad, at((20+2*i)*sec, "the road is rough", sec))
+	for moment := 20 * sec; moment < 40*sec; moment += 2 * sec {
+		roughRoad = append(roughRoad, at(moment, "the road is rough", sec))
 	}
 	for _, tt := range []struct {
 		name  string
