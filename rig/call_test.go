@@ -67,6 +67,7 @@ func TestWatchdogSavesTheCall(t *testing.T) {
 	u := startUnit(t, nil)
 	pid, err := strconv.Atoi(service(t, "MainPID"))
 	must(t, err)
+	u.expectNoCall() // a frame in the first second would count as a stuck signal
 	fireAirbag(t)
 	if !u.Timeline.Wait(t.Context(), patience, func() bool { return len(u.Timeline.Entries(timeline.Connected)) > 0 }) {
 		t.Fatal("no call")

@@ -7,7 +7,8 @@ type call struct {
 	id        CallID
 	kind      CallKind
 	startedAt time.Time
-	endedAt   time.Time
+	// droppedAt is zero unless it was the unit's own call, and taken for dropped.
+	droppedAt time.Time
 	// setupBy is zero once the far end rings: the network then limits the wait.
 	setupBy    time.Time
 	hadNetwork bool
@@ -64,11 +65,15 @@ func (m *Machine) ended(id CallID, cause EndCause) {
 		return
 	}
 	callback, found := s.Callback, s.Found
-	if cause == EndNormalBefore && m.lastCall != nil && !m.subject.Began.After(m.lastCall.endedAt) {
-		cause = EndNormal // else the operator hung up knowing nothing of this trigger
+	if cause == EndNormalBefore && m.lastCall != nil && m.lastCall.droppedAt.After(m.subject.Began) {
+		cause = EndNormal // the operator had ended this emergency, and has had one call more
 	}
 	m.release()
 	switch {
+	case found && !c.connected && m.subject.Delivery == OnRequest && !m.inWindow():
+		// Nothing came of it, and its record would hide one that a late disk still holds.
+		m.report(StepEnded, "the call that the modem held was not answered")
+		m.erase(m.subject)
 	case callback && !s.Owed:
 		// Not redialled: anyone may have rung, and the operator can ring again.
 		m.report(StepEnded, "the call-back is over")
@@ -81,6 +86,9 @@ func (m *Machine) ended(id CallID, cause EndCause) {
 		m.attemptFailed(c, cause)
 	case cause != EndNormal, callback, m.missedCrash(c):
 		// An incoming call may be anyone's, and so does not end the duty to call.
+		if !callback {
+			c.droppedAt = m.now.Steady
+		}
 		m.dropped()
 	case m.settings.Profile.EarlyHangUpIsDrop && c.transfer.unanswered():
 		c.clearedEarly = true
@@ -131,7 +139,6 @@ func (m *Machine) release() {
 	if m.call.connected {
 		m.do(StopAudio{})
 	}
-	m.call.endedAt = m.now.Steady
 	m.lastCall, m.call, m.display.impossibleTill = m.call, nil, time.Time{}
 	m.leaveOlderToSMS()
 	m.session.disconnect()

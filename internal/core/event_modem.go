@@ -82,8 +82,8 @@ const (
 	EndNoNetwork
 	// EndUnsupported is a dial command that the modem does not know or allow.
 	EndUnsupported
-	// EndNormalBefore comes from a modem that is one call behind: the far end had hung
-	// up the call that this one redialled.
+	// EndNormalBefore comes from a modem that is one call behind: the call before
+	// this one ended normally.
 	EndNormalBefore
 )
 

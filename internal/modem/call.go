@@ -207,7 +207,6 @@ func (s *session) onUnending(c *call) {
 func (s *session) finishCall(cause core.EndCause) {
 	c := s.call
 	s.call, s.callEndedAt = nil, s.now
-	s.causes.redialled = c.connected && c.outgoing && !c.test && cause == core.EndOther
 	s.unroute(c)
 	s.watchForRedial(c, cause)
 	s.log.Info("call ended", zap.Stringer("cause", cause), zap.Bool("connected", c.connected))

@@ -19,8 +19,6 @@ type causeState struct {
 	// lags says that it once answered a call's end with a cause of packet data.
 	// Such a module may be one call behind.
 	lags bool
-	// redialled says that the last call was an emergency call reported as dropped.
-	redialled bool
 }
 
 func askCause(into *string) *step {
@@ -59,13 +57,7 @@ func (s *session) endCause(c *call) core.EndCause {
 	if !c.connected {
 		return s.failureCause(c, cause)
 	}
-	// If the module is one call behind, "normal" is this emergency's only in a
-	// redial. So doubt costs the PSAP one more call, and never a series.
 	s.causes.lags = s.causes.lags || cause == dialect.PacketCause
-	behind := s.causes.lags && c.outgoing && !c.test
-	if behind && !s.causes.redialled {
-		return core.EndOther
-	}
 	// Some modules repeat an old cause, or say "normal" throughout. If the text
 	// has not changed since the call was up and the network has gone meanwhile,
 	// the call dropped. With the network there, doubt would redial a PSAP that
@@ -74,7 +66,7 @@ func (s *session) endCause(c *call) core.EndCause {
 	if cause != dialect.NormalClearing || stale && s.net.lostAt.After(c.since.Add(-causePatience)) && !s.net.status.Registered() {
 		return core.EndOther
 	}
-	if behind {
+	if s.causes.lags && c.outgoing && !c.test {
 		return core.EndNormalBefore
 	}
 	return core.EndNormal

@@ -77,7 +77,6 @@ func (s *session) planNetwork() {
 
 func (s *session) setWish(w wish) {
 	s.net.needed = w == wishOn
-	s.causes.redialled = s.causes.redialled && s.net.needed
 	if w != noWish && s.cfg.Silence == StayRegistered {
 		w = wishOn
 	}

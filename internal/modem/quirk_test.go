@@ -160,15 +160,15 @@ func TestM14StaleCause(t *testing.T) {
 	})
 }
 
-func TestM14DropAfterAClearedCallIsADrop(t *testing.T) {
+func TestM14CauseIsOfTheCallBefore(t *testing.T) {
 	simulate(t, with(cellular.M14, bench{}), func(r *rig) {
 		r.online()
 		for i, tt := range []struct {
 			cause cellular.Cause
 			want  core.EndCause
 		}{
-			{cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormalBefore}, // one emergency
-			{cellular.TemporaryFailure, core.EndOther}, {cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormalBefore},
+			{cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormalBefore},
+			{cellular.TemporaryFailure, core.EndNormalBefore}, {cellular.NormalClearing, core.EndOther}, {cellular.NormalClearing, core.EndNormalBefore},
 		} {
 			id := core.CallID(i + 1)
 			r.connect(id)

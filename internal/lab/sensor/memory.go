@@ -23,6 +23,9 @@ const firstRest = 4 * time.Second
 type Memory struct {
 	chip    chip
 	batches chan []motion.Vector
+	// cutShort says that the last trace did not get to its rest. A reader tells time
+	// by samples, so the next must make that up.
+	cutShort bool
 
 	mu        sync.Mutex
 	unplugged bool
@@ -61,6 +64,10 @@ func (m *Memory) SetPlugged(plugged bool) {
 // unless that is nil, with the moment. Play one trace at a time.
 func (m *Memory) Play(ctx context.Context, t Trace, reached func(time.Time)) error {
 	s := m.chip.prepare(t)
+	var owed []motion.Vector
+	if m.cutShort {
+		owed = make([]motion.Vector, m.chip.samplesIn(firstRest))
+	}
 	for from, size := 0, m.chip.samplesIn(batchTime); from < len(s.samples); from += size {
 		to, start := min(from+size, len(s.samples)), time.Now()
 		select {
@@ -72,7 +79,8 @@ func (m *Memory) Play(ctx context.Context, t Trace, reached func(time.Time)) err
 			reached(start.Add(m.chip.timeOf(int64(s.trigger - from + 1))))
 		}
 		select {
-		case m.batches <- s.samples[from:to]:
+		case m.batches <- append(owed, s.samples[from:to]...):
+			owed, m.cutShort = nil, to < len(s.samples)
 		case <-ctx.Done():
 			return ctx.Err()
 		}

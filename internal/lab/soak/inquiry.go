@@ -59,8 +59,8 @@ func newInquiry(f *facts) *inquiry {
 		}
 		q.blind, q.hindered = append(q.blind, blind), append(q.hindered, hindered)
 	}
-	q.held = f.heldPort()
-	q.hindered = slices.Concat(q.hindered, f.moduleOutages(), f.outOfReach(q.held))
+	q.held = slices.Concat(f.heldPort(), f.lostCommands())
+	q.hindered = slices.Concat(q.hindered, f.moduleOutages(), f.outOfReach())
 	for _, off := range f.during(powerOff) {
 		if f.unit.noRTC || f.during(clockJump).meet(span{f.whole.from, off.to}) {
 			q.timeless = append(q.timeless, off)

@@ -15,13 +15,15 @@ import (
 
 // The times of docs/modems.md, "Recovery".
 const (
-	moduleRecovery = 8 * time.Second  // to notice, synchronise and set up
-	radioTimeout   = 15 * time.Second // of +CFUN=1
-	setupLimit     = time.Minute      // of a dial that neither rings nor fails
-	ringLimit      = 90 * time.Second // of one that rings
-	submitPatience = 45 * time.Second // of a message in a call with no sound
-	portPatience   = 8 * time.Second  // before a call gives a held port up
-	startPatience  = 45 * time.Second // before a new daemon resets a silent module
+	moduleRecovery  = 8 * time.Second  // to notice, synchronise and set up
+	radioTimeout    = 15 * time.Second // of +CFUN=1
+	setupLimit      = time.Minute      // of a dial that neither rings nor fails
+	ringLimit       = 90 * time.Second // of one that rings
+	operatorTimeout = 3 * time.Minute  // of +COPS
+	submitTimeout   = 2 * time.Minute  // of +CMGS
+	submitPatience  = 45 * time.Second // of a message in a call with no sound
+	portPatience    = 8 * time.Second  // before a call gives a held port up
+	startPatience   = 45 * time.Second // before a new daemon resets a silent module
 )
 
 // A command is a slow one that the unit wrote to the module.
@@ -37,10 +39,12 @@ const (
 	radioVerb
 	selectVerb
 	submitVerb
+	leaveVerb
 )
 
 var verbs = map[verb][]string{
 	dialVerb: {"ATD", "AT+CECALL=", "AT#EMRGD="}, radioVerb: {"AT+CFUN=1\r"}, selectVerb: {"AT+COPS=0"}, submitVerb: {"AT+CMGS="},
+	leaveVerb: {"AT+COPS=2"},
 }
 
 // tapPorts listens on the wires to the module, which does not tell of what it missed.
@@ -106,6 +110,25 @@ func (f *facts) moduleOutages() spans {
 		}
 	}
 	return outages
+}
+
+// lostCommands returns when the unit awaited the result of a slow command that the
+// module had taken along. To the unit, that holds the port.
+func (f *facts) lostCommands() (lost spans) {
+	for _, c := range f.commands {
+		pending, timeout := span{c.at, c.at.Add(f.unit.module.Delays.Search)}, operatorTimeout
+		switch c.verb {
+		case submitVerb:
+			pending, timeout = f.submission(c.at), submitTimeout
+		case selectVerb, leaveVerb:
+		default:
+			continue
+		}
+		if slices.ContainsFunc(f.during(moduleAway), func(away span) bool { return away.meets(pending) && f.goesQuietly(away) }) {
+			lost = append(lost, span{c.at, c.at.Add(timeout + moduleRecovery)})
+		}
+	}
+	return lost
 }
 
 func (f *facts) radioTime() time.Duration {
@@ -186,11 +209,11 @@ func (f *facts) heldPort() (held spans) {
 
 // outOfReach returns when the unit had no way past a held port: it has neither a
 // second port nor a pin, or has just started and must spare a call that may be up.
-func (f *facts) outOfReach(held spans) (stuck spans) {
+func (f *facts) outOfReach() (stuck spans) {
 	if f.unit.secondPort {
 		return nil
 	}
-	for _, h := range held {
+	for _, h := range f.heldPort() {
 		if !f.unit.resetPin && h.to.Sub(h.from) > portPatience {
 			stuck = append(stuck, h.widened(0, moduleRecovery))
 		}

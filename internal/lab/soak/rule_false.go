@@ -47,8 +47,8 @@ func (q *inquiry) duty(t *trigger) span {
 	}
 	// These start the time again, for the unit cannot tell what came of its call.
 	doubts := slices.Concat(q.amnesias, q.timeless)
-	cleared := 0
-	for _, c := range q.calls {
+	cleared := func(c cellular.Call) bool { return c.Emergency && c.EndedAt.After(t.to) && q.sawEnd(t, c) }
+	for i, c := range q.calls {
 		for _, doubt := range doubts.sorted() {
 			if doubt.meets(duty) {
 				duty.to = later(duty.to, doubt.to.Add(limit))
@@ -60,11 +60,9 @@ func (q *inquiry) duty(t *trigger) span {
 		if c.EndedAt.IsZero() {
 			return span{t.from, q.whole.to}
 		}
-		if c.Emergency && c.EndedAt.After(t.to) && q.sawEnd(t, c) {
-			// M14 gives the cause of the call before, so the PSAP gets one call more.
-			if cleared++; cleared > 1 || !q.unit.has(cellular.M14) {
-				return span{t.from, c.EndedAt}
-			}
+		// M14 gives the cause of the call before, so it takes two in a row.
+		if cleared(c) && (!q.unit.has(cellular.M14) || i > 0 && cleared(q.calls[i-1])) {
+			return span{t.from, c.EndedAt}
 		}
 		duty.to = later(duty.to, q.hindered.deadline(c.EndedAt, 2*time.Second).Add(limit))
 	}

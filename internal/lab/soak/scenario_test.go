@@ -80,6 +80,11 @@ func TestFoundFaults(t *testing.T) {
 			},
 		},
 		{
+			"the record of a call that was found hides the duty on a late disk",
+			func(u *unit) { u.module.Delays.GiveUp = 20 * sec },
+			act{at(19*sec, "the PSAP does not answer", 10*sec), sos(20 * sec), at(22*sec, "the disk is away", 25*sec), at(23*sec, "the daemon is killed", sec)},
+		},
+		{
 			"a module that is one call behind hides the drop after a crash",
 			func(u *unit) { u.module.Quirks = []cellular.Quirk{cellular.M14} },
 			act{sos(20 * sec), at(38*sec, "the crash line rises", 100*ms), at(38*sec+200*ms, "the network drops", 0)},
