@@ -103,6 +103,7 @@ install-eravd:
 	install -D -m 644 -t $(DESTDIR)$(POLICYDIR) configs/dbus/*.conf systemd/org.eravd.rauc.conf
 	install -D -m 644 -t $(SHARE)/dbus-1/interfaces internal/bus/org.eravd.Unit1.xml
 	install -D -m 644 -t $(SHARE)/eravd configs/eravd.toml
+	install -D -m 644 -t $(SHARE)/eravd/examples configs/examples/*.toml
 	@if test -d dist/prompts; then \
 		for language in ru en; do \
 			install -D -m 644 -t $(SHARE)/eravd/prompts/$$language dist/prompts/$$language/*.wav || exit; \

@@ -90,10 +90,10 @@ func makeBundle(t *testing.T, signer string) []byte {
 	write(t, content+"/rootfs.img", newSoftware)
 	write(t, content+"/manifest.raucm", "[update]\ncompatible=eravd-rig\nversion=1.2\n[bundle]\nformat=verity\n[image.rootfs]\nfilename=rootfs.img\n")
 	if signer == "" {
-		run(t, "mksquashfs", content, bundle, "-noD")
+		run(t, "mksquashfs", content, bundle, "-noD", "-noF")
 	} else {
 		// Not compressed, so that it takes several parts to send.
-		run(t, "rauc", "bundle", "--mksquashfs-args=-noD", "--cert="+signer+".crt", "--key="+signer+".key", "--keyring="+signer+".crt", content, bundle)
+		run(t, "rauc", "bundle", "--mksquashfs-args=-noD -noF", "--cert="+signer+".crt", "--key="+signer+".key", "--keyring="+signer+".crt", content, bundle)
 	}
 	data, err := os.ReadFile(bundle)
 	must(t, err)

@@ -208,7 +208,7 @@ func (f *facts) heldPort() (held spans) {
 }
 
 // outOfReach returns when the unit had no way past a held port: it has neither a
-// second port nor a pin, or has just started and must spare a call that may be up.
+// second port nor a pin, or has just opened the port and cannot know what holds it.
 func (f *facts) outOfReach() (stuck spans) {
 	if f.unit.secondPort {
 		return nil
@@ -217,7 +217,7 @@ func (f *facts) outOfReach() (stuck spans) {
 		if !f.unit.resetPin && h.to.Sub(h.from) > portPatience {
 			stuck = append(stuck, h.widened(0, moduleRecovery))
 		}
-		for _, away := range f.during(daemonAway) {
+		for _, away := range f.during(daemonAway, moduleAway) {
 			if h.holds(away.to) {
 				stuck = append(stuck, span{away.to, away.to.Add(min(h.to.Sub(away.to), startPatience) + daemonRecovery)})
 			}

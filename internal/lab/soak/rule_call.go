@@ -84,6 +84,9 @@ func (q *inquiry) followCalls(t *trigger) {
 		case !q.during(noCoverage).meet(span{c.At, c.EndedAt}):
 			attempts++
 		}
+		if redials := c.EndedAt.Add(u.redialDuration()); c.Connected() && redials.Before(budget.to) {
+			budget.to = redials // the unit may have seen the answer
+		}
 	}
 }
 
