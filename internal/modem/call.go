@@ -40,7 +40,8 @@ type call struct {
 	phase    phase
 	since    time.Time // of the phase
 	work     script
-	index    int // in the module's list; noIndex until it is seen there
+	index    int   // in the module's list; noIndex until it is seen there
+	probe    *step // asks before the dial whether the module is still there
 
 	radioTried bool
 	cleared    bool // other calls have been hung up for it

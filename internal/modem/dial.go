@@ -84,9 +84,9 @@ func (s *session) prepareDial(c *call) {
 	if s.now.Sub(s.heardAt) > freshNews {
 		// A dial that a hung or booting module swallows looks like one that rings,
 		// for a minute. A question finds that out in a second.
-		probe := s.askRegistration()
-		probe.Timeout = freshNews
-		c.work.add(probe)
+		c.probe = s.askRegistration()
+		c.probe.Timeout = freshNews
+		c.work.add(c.probe)
 	}
 	if a.Kind == core.PlainEmergency {
 		c.transfer.unloaded = s.cfg.Sender == moduleSends // its modem runs in eCalls only
@@ -115,6 +115,14 @@ func (s *session) prepareDial(c *call) {
 	}
 	s.makePlacing(c, steps[last], dialTimeout)
 	c.work.add(steps...)
+}
+
+// hearModule notes a sign of life, which spares a waiting dial its probe.
+func (s *session) hearModule() {
+	s.heardAt = s.now
+	if c := s.call; c != nil {
+		c.work.remove(c.probe)
+	}
 }
 
 func (s *session) answer(a core.Answer) {

@@ -2,6 +2,7 @@ package modem
 
 import (
 	"context"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -112,5 +113,24 @@ func TestPanicLeavesNothingOpen(t *testing.T) {
 		expect(r, time.Second, core.ModemLost{})
 		expect(r, time.Second, core.SMSResult{ID: 1})
 		expect(r, time.Second, core.SMSResult{ID: 2})
+	})
+}
+
+func TestAnswerUnderWayStandsForTheProbe(t *testing.T) {
+	simulate(t, bench{}, func(r *rig) {
+		r.online()
+		time.Sleep(5 * time.Second)
+		var askedAt time.Time
+		r.setTamper(func(written string) (string, bool) {
+			if strings.HasPrefix(written, "AT+CREG?") && askedAt.IsZero() {
+				askedAt = time.Now()
+				r.startDial(1)
+				time.Sleep(10 * time.Millisecond)
+			}
+			return "", false
+		})
+		expect(r, 30*time.Second, core.CallConnected{Call: 1})
+		took := r.written("AT+CECALL=3")[0].Sub(askedAt)
+		r.require(took == 30*time.Millisecond, "dialled %v after the question: want its answer and one gap", took)
 	})
 }

@@ -131,7 +131,7 @@ func (s *session) receive(p *port, in at.Input) {
 	s.now = time.Now()
 	switch {
 	case in.Err == nil:
-		s.heardAt = s.now
+		s.hearModule()
 		p.Feed(s.now, in.Data)
 	case p == s.main || p.running != nil:
 		s.fail(in.Err)
