@@ -286,6 +286,7 @@ func TestRecordedFirmware(t *testing.T) {
 	}
 	t.Run("trusted", func(t *testing.T) {
 		playDialogue(t, sim.WithUpdater(), func(d *dialogue) {
+			d.Stop()
 			d.Change = func(devices *daemon.Devices) {
 				devices.Link, devices.Update.Updater = d.dial, trusting{devices.Update.Updater}
 			}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/eravd/eravd/internal/motion"
@@ -25,7 +26,7 @@ type Memory struct {
 	batches chan []motion.Vector
 	// cutShort says that the last trace did not get to its rest. A reader tells time
 	// by samples, so the next must make that up.
-	cutShort bool
+	cutShort atomic.Bool
 
 	mu        sync.Mutex
 	unplugged bool
@@ -65,7 +66,7 @@ func (m *Memory) SetPlugged(plugged bool) {
 func (m *Memory) Play(ctx context.Context, t Trace, reached func(time.Time)) error {
 	s := m.chip.prepare(t)
 	var owed []motion.Vector
-	if m.cutShort {
+	if m.cutShort.Load() {
 		owed = make([]motion.Vector, m.chip.samplesIn(firstRest))
 	}
 	for from, size := 0, m.chip.samplesIn(batchTime); from < len(s.samples); from += size {
@@ -80,7 +81,8 @@ func (m *Memory) Play(ctx context.Context, t Trace, reached func(time.Time)) err
 		}
 		select {
 		case m.batches <- append(owed, s.samples[from:to]...):
-			owed, m.cutShort = nil, to < len(s.samples)
+			owed = nil
+			m.cutShort.Store(to < len(s.samples))
 		case <-ctx.Done():
 			return ctx.Err()
 		}
