@@ -25,9 +25,11 @@ packages:
 test: packages
 	$(GO) test ./...
 
+# These start no goroutine, and their arithmetic is slow under the race detector.
+SEQUENTIAL = config|handsfree|wav|lab/acoustics|lab/recording|lab/tables
 # Needs a C compiler.
 test-race: packages
-	$(GO) test -race -short ./...
+	$(GO) test -race -short $$($(GO) list ./... | grep -Ev '/internal/($(SEQUENTIAL))(/|$$)')
 
 # The NEON kernels, and what could overflow 32 bits.
 PORTABLE = ./pkg/... ./internal/core ./internal/config ./internal/store ./internal/audio/alsa ./internal/handsfree/internal/kernel
