@@ -62,10 +62,7 @@ func (s *session) beginCall(a core.Dial) {
 // clearOthers hangs up until the list is empty, or for as long as a dial can wait.
 func (s *session) clearOthers(c *call) {
 	c.cleared = true
-	list := s.listCalls()
-	listed := list.done
-	list.done = func(r at.Result) {
-		listed(r)
+	list := s.listCalls().then(func(r at.Result) {
 		if r.OK() && s.list.occupied() && s.now.Sub(c.since) < clearPatience {
 			c.work.notBefore = s.now.Add(clearPause)
 			s.clearOthers(c)
@@ -73,7 +70,7 @@ func (s *session) clearOthers(c *call) {
 			c.obstructed = r.OK() && slices.ContainsFunc(s.list.others, func(o dialect.Call) bool { return o.Outgoing || o.State.Connected() })
 			s.prepareDial(c)
 		}
-	}
+	})
 	c.work.add(expand(s.dialect.HangUp, s.values, localTimeout)...)
 	c.work.add(list)
 }
@@ -181,10 +178,8 @@ func (s *session) onPlaced(c *call, r at.Result) {
 // lookForObstacle dials again at once if a call came in just before the dial.
 func (s *session) lookForObstacle(c *call) {
 	s.enter(c, clearing)
-	list := s.listCalls()
-	listed := list.done
-	list.done = func(r at.Result) {
-		switch listed(r); {
+	c.work.add(s.listCalls().then(func(r at.Result) {
+		switch {
 		case s.call != c:
 		case r.OK() && s.list.occupied():
 			c.placed = at.Result{}
@@ -192,8 +187,7 @@ func (s *session) lookForObstacle(c *call) {
 		default:
 			s.callOver(c)
 		}
-	}
-	c.work.add(list)
+	}))
 }
 
 // refusal reports whether a dial was not even tried.

@@ -62,6 +62,16 @@ func query(text, prefix string, done func(at.Result)) *step {
 	return st
 }
 
+// then has more follow from the step's result, after what already does.
+func (st *step) then(more func(at.Result)) *step {
+	before := st.done
+	st.done = func(r at.Result) {
+		before(r)
+		more(r)
+	}
+	return st
+}
+
 // expand makes steps of a dialect's list.
 func expand(templates []string, v dialect.Values, timeout time.Duration) []*step {
 	steps := make([]*step, len(templates))

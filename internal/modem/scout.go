@@ -20,16 +20,13 @@ func (s *session) scout() {
 	}
 	s.untouchedUntil = s.now.Add(scoutPatience)
 	s.wakeSpare()
-	list := s.listCalls()
-	listed := list.done
-	list.Timeout = scoutPatience
-	list.done = func(r at.Result) {
-		listed(r)
+	list := s.listCalls().then(func(at.Result) {
 		s.untouchedUntil = s.now.Add(dialTimeout)
 		if !s.earlierDialPending() {
 			s.untouchedUntil, spare.checked = time.Time{}, time.Time{} // start-up is for the first port
 		}
-	}
+	})
+	list.Timeout = scoutPatience
 	s.startup.insert(list)
 }
 

@@ -46,9 +46,7 @@ func (s *session) dialectSettings() []string {
 
 func (s *session) firstList(giveUp time.Time) *step {
 	st := s.listCalls()
-	listed := st.done
-	st.done = func(r at.Result) {
-		listed(r)
+	return st.then(func(r at.Result) {
 		if _, noSIM := simFault(r); r.OK() || noSIM {
 			s.askCallType()
 			return
@@ -56,8 +54,7 @@ func (s *session) firstList(giveUp time.Time) *step {
 		if s.now.Before(giveUp) || s.callMayBeLive(s.now) && s.now.Before(giveUp.Add(setupGuard)) {
 			s.retry(&s.startup, st, pollInterval)
 		}
-	}
-	return st
+	})
 }
 
 // persistent makes settings whose failure is only logged, except that one
