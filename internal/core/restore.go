@@ -70,7 +70,8 @@ func (m *Machine) catchUp() {
 			continue
 		}
 		shift(-missed, &r.Began, &r.SendAt)
-		if r.dirty = true; r == m.subject {
+		r.dirty = true
+		if r == m.subject {
 			shift(-missed, &m.session.AnswerUntil, &m.session.RegisteredUntil)
 		}
 	}

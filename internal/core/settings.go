@@ -141,7 +141,8 @@ func (m *Machine) adoptSettings() {
 		m.way = m.given.Way
 	}
 	m.settings = m.given
-	if m.settings.Way = m.way; m.tester.off.NoInband {
+	m.settings.Way = m.way
+	if m.tester.off.NoInband {
 		m.settings.Way = NoWay
 	}
 	if m.settings.Configured && !wasConfigured {
