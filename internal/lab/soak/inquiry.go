@@ -23,6 +23,8 @@ type inquiry struct {
 	hindered spans
 	// held is when a slow command held the main AT port.
 	held spans
+	// stuck is when the unit had no way past that command.
+	stuck spans
 	// amnesias are the absences of a daemon that left with something unwritten.
 	amnesias spans
 	// timeless are the power cuts whose length the board cannot tell.
@@ -59,8 +61,9 @@ func newInquiry(f *facts) *inquiry {
 		}
 		q.blind, q.hindered = append(q.blind, blind), append(q.hindered, hindered)
 	}
-	q.held = slices.Concat(f.heldPort(), f.lostCommands())
-	q.hindered = slices.Concat(q.hindered, f.moduleOutages(), f.outOfReach())
+	held := f.heldPort()
+	q.held, q.stuck = slices.Concat(held, f.lostCommands()), f.outOfReach(held)
+	q.hindered = slices.Concat(q.hindered, f.moduleOutages(), q.stuck)
 	for _, off := range f.during(powerOff) {
 		if f.unit.noRTC || f.during(clockJump).meet(span{f.whole.from, off.to}) {
 			q.timeless = append(q.timeless, off)

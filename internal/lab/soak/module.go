@@ -209,11 +209,11 @@ func (f *facts) heldPort() (held spans) {
 
 // outOfReach returns when the unit had no way past a held port: it has neither a
 // second port nor a pin, or has just opened the port and cannot know what holds it.
-func (f *facts) outOfReach() (stuck spans) {
+func (f *facts) outOfReach(held spans) (stuck spans) {
 	if f.unit.secondPort {
 		return nil
 	}
-	for _, h := range f.heldPort() {
+	for _, h := range held {
 		if !f.unit.resetPin && h.to.Sub(h.from) > portPatience {
 			stuck = append(stuck, h.widened(0, moduleRecovery))
 		}

@@ -141,7 +141,7 @@ func (q *inquiry) checkChance(budget span, share time.Duration) {
 	}
 	d := q.unit.module.Delays
 	needed := 2*(share+searchWait) + d.Boot + d.GiveUp + moduleRecovery + 2*q.slowness()
-	obstacles := slices.Concat(q.during(daemonAway, diskAway, moduleAway, noCoverage, psapAway), q.incoming(), q.outOfReach())
+	obstacles := slices.Concat(q.during(daemonAway, diskAway, moduleAway, noCoverage, psapAway), q.incoming(), q.stuck)
 	for _, c := range q.emergencies {
 		if c.EndedBy == cellular.ByNetwork || c.Connected() {
 			obstacles = append(obstacles, span{c.At, c.EndedAt})
